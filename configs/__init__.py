@@ -1,0 +1,1 @@
+"""The bundled experiments: `kpareto run NAME` finds NAME.yaml here."""

@@ -1,0 +1,92 @@
+"""The edge of the array functions: validation and direction are settled here, once."""
+
+import math
+import sys
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Direction: TypeAlias = bool | Sequence[bool] | Bools
+
+EXACT_INTEGERS = 2**53
+"""Below this magnitude a float holds every integer."""
+
+
+def as_costs(values: ArrayLike, maximize: Direction = False, name: str = "values") -> Floats:
+    """Return `values` as an (n, m) float array to minimise. It may be the input: do not write."""
+    costs = _as_floats(values, name)
+    if np.isnan(costs).any():
+        row, column = np.argwhere(np.isnan(costs))[0]
+        raise ValueError(
+            f"{name} has NaN in row {row}, column {column}; "
+            "drop the row, or give it the worst value (an infinity will do)"
+        )
+    flip = np.asarray(maximize)
+    if flip.dtype != np.bool_:
+        raise TypeError(f"maximize must be a bool or one bool per column, not {maximize!r}")
+    if not len(costs):
+        return costs
+    if flip.shape not in ((), costs.shape[1:]):
+        raise ValueError(f"maximize has {flip.size} entries for {costs.shape[1]} columns")
+    return costs * np.where(flip, -1.0, 1.0) if flip.any() else costs
+
+
+def as_weights(weights: ArrayLike, n: int) -> Floats:
+    """Return the measure of each of `n` rows: finite and not negative."""
+    measure = np.asarray(weights, dtype=np.float64)
+    if measure.shape != (n,):
+        raise ValueError(f"weights must have one entry per row, shape ({n},), not {measure.shape}")
+    bad = np.flatnonzero(~np.isfinite(measure) | (measure < 0))
+    if len(bad):
+        raise ValueError(f"weights[{bad[0]}] is {measure[bad[0]]}; it must be finite and >= 0")
+    return measure
+
+
+def check_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    """Refuse a `value` that is not one of `choices`."""
+    if value not in choices:
+        raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+
+
+def ordered_floats(column: Sequence[Any]) -> list[float]:
+    """Convert numbers to floats, keeping apart those that rounding would merge (2**53 + 1)."""
+    ascending = sorted({number for number in column if number == number})
+    # Leave room below the largest float for the steps that separate huge integers.
+    limit = sys.float_info.max * (1 - 2**-20)
+    floats: dict[Any, float] = {}
+    previous = -math.inf
+    for number in ascending:
+        if number in (-math.inf, math.inf):
+            floats[number] = float(number)
+        else:
+            nearest = float(min(max(number, -limit), limit))
+            floats[number] = previous = max(nearest, math.nextafter(previous, math.inf))
+    return [floats.get(number, math.nan) for number in column]
+
+
+def _as_floats(values: ArrayLike, name: str) -> Floats:
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"the rows of {name} must be numbers, and of equal length") from error
+    if array.shape == (0,):
+        return np.empty((0, 1))
+    if array.ndim != 2 or (len(array) and not array.shape[1]):
+        raise ValueError(
+            f"{name} must have shape (rows, columns) with at least one column, not {array.shape}; "
+            "for a single column use reshape(-1, 1)"
+        )
+    if array.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    huge = array.dtype.kind in "iu" and array.size and np.abs(array * 1.0).max() >= EXACT_INTEGERS
+    if not (huge or array.dtype.kind == "O"):
+        return array.astype(np.float64, copy=False)
+    try:
+        return np.array([ordered_floats(column) for column in array.T.tolist()]).T
+    except TypeError as error:
+        raise TypeError(f"{name} must hold real numbers only: {error}") from error

@@ -1,0 +1,58 @@
+"""PO-prob kernels: products of counts that neither overflow nor underflow."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ._inputs import Floats, Ints
+from ._ranks import Ranks, classes_of
+
+ESTIMATORS = ("inclusive", "strict")
+
+
+class Wide(NamedTuple):
+    """Numbers held as mantissa * 2**exponent. Integers below 2**53 are exact."""
+
+    mantissa: Floats
+    exponent: Ints
+
+    def log(self) -> Floats:
+        logs = np.full(len(self.mantissa), -np.inf)
+        np.log(self.mantissa, out=logs, where=self.mantissa > 0)
+        return logs + self.exponent * math.log(2)
+
+    def share(self, n: int, factors: int, log: bool) -> Floats:
+        """Divide by n**factors, which turns a product of counts into a probability."""
+        whole = product(np.full((factors, 1), n), n)
+        ratio = Wide(self.mantissa / whole.mantissa, self.exponent - whole.exponent)
+        with np.errstate(under="ignore"):
+            return ratio.log() if log else np.ldexp(*ratio)
+
+    def classes(self, factors: int) -> Ints:
+        """Number the distinct values from the lowest. Only rounding noise is merged."""
+        logs = self.log()
+        return classes_of(logs, 2**-50 * (factors + logs.max(initial=0)))
+
+
+def product(counts: Ints, n: int) -> Wide:
+    """Multiply down each column of counts that are at most `n`."""
+    step = 1000 // n.bit_length()
+    mantissa, exponent = np.frexp(counts[:step].prod(axis=0, dtype=np.float64))
+    for start in range(step, len(counts), step):
+        part = counts[start : start + step].prod(axis=0, dtype=np.float64)
+        mantissa, carry = np.frexp(mantissa * part)
+        exponent += carry
+    return Wide(mantissa, exponent)
+
+
+def estimate(ranks: Ranks, estimator: str) -> Wide:
+    """PO-prob times n**m."""
+    if estimator == "strict":
+        return product(ranks.better, ranks.size)
+    # The paper's section 5.1: po(x) = prod_i P(X_i <= x_i) - prod_i P(X_i = x_i).
+    as_good = product(ranks.better + ranks.equal, ranks.size)
+    equal = product(ranks.equal, ranks.size)
+    shift = np.maximum(equal.exponent - as_good.exponent, -100)  # any smaller rounds away too
+    mantissa, carry = np.frexp(as_good.mantissa - np.ldexp(equal.mantissa, shift))
+    return Wide(mantissa, as_good.exponent + carry)

@@ -1,0 +1,1 @@
+"""The harness behind the `kpareto` command. Its Python modules are private."""

@@ -1,0 +1,1 @@
+"""The numbers that the paper plots; README.md gives their source."""

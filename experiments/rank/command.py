@@ -1,0 +1,7 @@
+"""The arguments of `kpareto rank`."""
+
+import argparse
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments, and set `handler`."""
