@@ -1,7 +1,26 @@
 """Selection by k-Pareto optimality (Ruppert, Aleksandrova and Engel, AISTATS 2022)."""
 
+from .operators import (
+    selNeighbors,
+    selPOCount,
+    selPOProb,
+    selPOSpread,
+    selTournamentPO,
+    sortPOCount,
+    sortPOProb,
+)
 from .scores import po_count, po_prob
 
 __version__ = "0.1.0"
 
-__all__ = ["po_count", "po_prob"]
+__all__ = [
+    "po_count",
+    "po_prob",
+    "selNeighbors",
+    "selPOCount",
+    "selPOProb",
+    "selPOSpread",
+    "selTournamentPO",
+    "sortPOCount",
+    "sortPOProb",
+]

@@ -1,0 +1,1 @@
+"""The algorithms. Each engine yields its population: the first, then one per generation."""

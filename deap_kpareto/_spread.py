@@ -1,0 +1,2 @@
+def spread(ranks, counts, probs, k):
+    raise NotImplementedError

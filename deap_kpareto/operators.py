@@ -1,0 +1,208 @@
+"""The DEAP operators. docs/operators.md states what they promise."""
+
+import math
+import operator
+import random
+import warnings
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from . import _fitness, _mating
+from ._inputs import check_choice
+from ._prob import ESTIMATORS
+from ._ranks import classes_of, stable_order
+from ._survival import (
+    Classifier,
+    Pool,
+    classify_pool,
+    count_classes,
+    cut,
+    prob_classes,
+    rule_named,
+    survive,
+    warn_of_failures,
+)
+
+__all__ = [
+    "selNeighbors",
+    "selPOCount",
+    "selPOProb",
+    "selPOSpread",
+    "selTournamentPO",
+    "sortPOCount",
+    "sortPOProb",
+]
+
+Individual = TypeVar("Individual")
+
+
+def selPOCount(individuals: Iterable[Individual], k: int, nd: str = "standard") -> list[Individual]:
+    """Select the `k` individuals with the fewest dominators, in place of `tools.selNSGA2`.
+
+    The last class is cut by crowding distance. A fitness class's own `dominates` is honoured,
+    with O(n^2) calls. `nd` has no effect.
+    """
+    return _select(individuals, k, nd, "count")
+
+
+def selPOProb(
+    individuals: Iterable[Individual], k: int, nd: str = "standard", *, estimator: str = "inclusive"
+) -> list[Individual]:
+    """Select the `k` individuals with the lowest `po_prob`, in place of `tools.selNSGA2`.
+
+    It sees only ranks, and collapses continuous fronts: prefer `selPOSpread` on those. The
+    paper's figures use `estimator="strict"`, whose ties the inclusive score breaks. `nd` has no
+    effect.
+    """
+    check_choice("estimator", estimator, ESTIMATORS)
+    return _select(individuals, k, nd, "prob", estimator)
+
+
+def selPOSpread(
+    individuals: Iterable[Individual], k: int, nd: str = "standard"
+) -> list[Individual]:
+    """Select `k` individuals that are good and spread out, in place of `tools.selNSGA2`.
+
+    This is the general-purpose operator, and not the paper's. It needs no settings, and scaling
+    or shifting an objective does not change its choice. `nd` has no effect.
+    """
+    return _select(individuals, k, nd, "spread")
+
+
+def sortPOCount(
+    individuals: Iterable[Individual], k: int, first_front_only: bool = False
+) -> list[list[Individual]]:
+    """Classes of equal PO-count, best first, until they hold `k`; as `tools.sortNondominated`."""
+    return _sort(individuals, k, first_front_only, count_classes)
+
+
+def sortPOProb(
+    individuals: Iterable[Individual],
+    k: int,
+    first_front_only: bool = False,
+    *,
+    estimator: str = "inclusive",
+) -> list[list[Individual]]:
+    """Classes of equal PO-prob, best first, until they hold `k`; as `tools.sortNondominated`.
+
+    The first class is not the Pareto front: `sortPOCount` gives that.
+    """
+    check_choice("estimator", estimator, ESTIMATORS)
+    return _sort(individuals, k, first_front_only, partial(prob_classes, estimator=estimator))
+
+
+def selTournamentPO(
+    individuals: Iterable[Individual], k: int, tournsize: int = 2
+) -> list[Individual]:
+    """Select exactly `k` parents, each the best of `tournsize` drawn with replacement.
+
+    Fewer dominators win, then the larger crowding distance. It needs no earlier call.
+    """
+    size = _whole("tournsize", tournsize, least=1)
+    given, k = list(individuals), _whole("k", k)
+    if k <= 0 or not given:
+        return []
+    fitnesses = _fitnesses(given)
+    pool, own = _read(fitnesses, can_ask=True, depth=3)
+    classify = _asking(fitnesses, pool) if own else count_classes
+    winners = _mating.tournament(pool, k, size, _generator(), classify)
+    return [given[i] for i in winners.tolist()]
+
+
+def selNeighbors(
+    individuals: Iterable[Individual], k: int, neighbors: int = 10
+) -> list[Individual]:
+    """Select exactly `k` parents so that items 2i and 2i + 1 are mates.
+
+    The first of a pair is drawn at random, the second from its `neighbors` nearest in normalised
+    objective space. `algorithms.varAnd` keeps the pairs; `varOr` does not.
+    """
+    count = _whole("neighbors", neighbors, least=1)
+    given, k = list(individuals), _whole("k", k)
+    if k <= 0 or not given:
+        return []
+    fitnesses = _fitnesses(given)
+    pool = _fitness.read(fitnesses, set(map(type, fitnesses)))
+    return [given[i] for i in _mating.neighbours(pool, k, count, _generator()).tolist()]
+
+
+def _select(
+    individuals: Iterable[Any], k: int, nd: str, method: str, estimator: str = "inclusive"
+) -> list[Any]:
+    check_choice("nd", nd, ("standard", "log"))
+    given = list(individuals)
+    k = min(_whole("k", k), len(given))
+    if k <= 0:
+        return []
+    fitnesses = _fitnesses(given)
+    pool, own = _read(fitnesses, can_ask=method == "count", depth=4)
+    if len(set(map(id, given))) < len(given):
+        # `varOr` can list one object twice. It competes once; repeats only fill what is left.
+        distinct = np.sort(np.unique(list(map(id, given)), return_index=True)[1])
+        given, fitnesses = [given[i] for i in distinct], [fitnesses[i] for i in distinct]
+        pool = pool.take(distinct)
+    rule = partial(cut, _asking(fitnesses, pool)) if own else rule_named(method, estimator)
+    survivors = survive(pool, min(k, len(given)), rule)
+    rows = survivors.rows.tolist()
+    for row, distance in zip(rows, survivors.crowding.tolist(), strict=True):
+        fitnesses[row].crowding_dist = distance
+    chosen = [given[row] for row in rows]
+    return chosen if len(chosen) == k else (chosen * math.ceil(k / len(chosen)))[:k]
+
+
+def _sort(
+    individuals: Iterable[Any], k: int, first_only: bool, classify: Classifier
+) -> list[list[Any]]:
+    given = list(individuals)
+    k = min(_whole("k", k), len(given))
+    if k <= 0:
+        return []
+    fitnesses = _fitnesses(given)
+    pool, own = _read(fitnesses, can_ask=classify is count_classes, depth=4)
+    classes = classify_pool(pool, _asking(fitnesses, pool) if own else classify)
+    ends = np.bincount(classes).cumsum()
+    ends = ends[: 1 if first_only else ends.searchsorted(k) + 1].tolist()
+    ordered = [given[i] for i in stable_order(classes).tolist()]
+    return [ordered[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def _fitnesses(individuals: list[Any]) -> list[Any]:
+    return [individual.fitness for individual in individuals]
+
+
+def _read(fitnesses: list[Any], can_ask: bool, depth: int) -> tuple[Pool, bool]:
+    """The pool, and whether to ask the fitnesses' own `dominates`. Warns `depth` frames up."""
+    classes = set(map(type, fitnesses))
+    pool = _fitness.read(fitnesses, classes)
+    warn_of_failures(pool, depth)
+    name = _fitness.own_dominance(classes)
+    if name and not can_ask:
+        warnings.warn(
+            f"{name} defines its own dominates(), which this operator cannot use: "
+            "it ranks by wvalues. selPOCount honours dominates().",
+            stacklevel=depth,
+        )
+    return pool, can_ask and name is not None
+
+
+def _asking(fitnesses: list[Any], pool: Pool) -> Classifier:
+    feasible = [fitnesses[i] for i in pool.feasible()]
+    return lambda _ranks: classes_of(_fitness.count_by_asking(feasible))
+
+
+def _whole(name: str, value: int, least: int | None = None) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
+    if least is not None and number < least:
+        raise ValueError(f"{name} must be at least {least}, not {number}")
+    return number
+
+
+def _generator() -> np.random.Generator:
+    """Seeded from `random`, so that `random.seed` alone fixes the result."""
+    return np.random.default_rng(random.getrandbits(64))

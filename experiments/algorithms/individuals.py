@@ -1,0 +1,52 @@
+"""Between arrays and DEAP individuals, without registering classes in `deap.creator`."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from deap import base
+
+from deap_kpareto._inputs import Ints
+
+from ..problems.base import Problem
+from .population import Population
+
+
+class Individual(list[Any]):
+    fitness: Any
+    row: int
+
+
+@cache
+def _fitness_class(weights: tuple[float, ...]) -> type:
+    return type("Fitness", (base.Fitness,), {"weights": weights})
+
+
+def to_individuals(population: Population, sign: float) -> list[Individual]:
+    """Individuals whose values are the costs times `sign`, with weights to match."""
+    fitness = _fitness_class((-sign,) * population.pool.costs.shape[1])
+    genomes = population.genomes
+    genes = genomes.astype(int) if genomes.dtype == bool else genomes
+    individuals = [Individual(genome) for genome in genes.tolist()]
+    for row, values in enumerate((sign * population.pool.costs).tolist()):
+        individuals[row].fitness, individuals[row].row = fitness(values), row
+    return individuals
+
+
+def checked_selection(select: Callable[..., Any], individuals: list[Individual], k: int) -> list[Any]:
+    """Call a DEAP-style selection function, and refuse a result that would skew the comparison."""
+    result = select(individuals, k)
+    chosen = [] if result is None else list(result)
+    found = sum(isinstance(each, Individual) for each in chosen)
+    if found != k or len(chosen) != k:
+        raise ValueError(
+            f"the selection function must return {k} of the individuals that it is given, "
+            f"but it returned {len(chosen)} items, {found} of them individuals"
+        )
+    return chosen
+
+
+def rows_selected(select: Callable[..., Any], problem: Problem, merged: Population, k: int) -> Ints:
+    chosen = checked_selection(select, to_individuals(merged, problem.sign), k)
+    return np.array([individual.row for individual in chosen])

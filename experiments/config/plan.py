@@ -1,0 +1,158 @@
+"""A whole config, checked before any work: which runs there are, and under which labels."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from ..algorithms.catalogue import canonical, simplified
+from ..errors import UserError, suggest
+from ..specs import AlgorithmSpec, RunSpec, describe
+from . import resolve
+from .document import Document, Location, read_document
+from .schema import Config, validate
+
+MAX_RUNS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One algorithm on one problem: a run for each seed."""
+
+    problem: str
+    algorithm: str
+    spec: RunSpec
+
+    @property
+    def title(self) -> str:
+        return f"{self.algorithm} on {self.problem}, {self.spec.problem.objectives} objectives"
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    config: Config
+    cells: list[Cell]
+
+    @property
+    def seeds(self) -> list[int]:
+        return self.config.seeds
+
+    def manifest(self) -> dict[str, Any]:
+        content: dict[str, Any] = {
+            "name": self.name,
+            "config": self.config.model_dump(exclude_none=True),
+            "seeds": self.seeds,
+            "cells": [
+                {
+                    "problem": cell.problem,
+                    "objectives": cell.spec.problem.objectives,
+                    "algorithm": cell.algorithm,
+                    "key": cell.spec.key,
+                    "settings": describe(cell.spec),
+                }
+                for cell in self.cells
+            ],
+        }
+        if self.config.timing:
+            from ..timing import timing_key
+
+            content["timing_key"] = timing_key(self.config.timing)
+        return content
+
+
+def find_config(name: str) -> Path:
+    """A path, or else a bundled config."""
+    if Path(name).is_file():
+        return Path(name)
+    folder = Path(str(files("kpareto_experiments.configs")))
+    bundled = {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    if name.removesuffix(".yaml") in bundled:
+        return bundled[name.removesuffix(".yaml")]
+    nearby = map(str, Path(name).parent.glob("*.y*ml"))
+    raise UserError(f"{name}: no such file or bundled config; {suggest(name, [*bundled, *nearby])}")
+
+
+def load_plan(name: str) -> Plan:
+    document = read_document(find_config(name))
+    config, folder = validate(document), document.path.parent
+    faults: dict[str, None] = {}
+
+    @contextmanager
+    def checking(*place: str | int) -> Iterator[None]:
+        try:
+            yield
+        except resolve.Fault as fault:
+            faults[document.message(_locate(document, place, fault.key), str(fault))] = None
+
+    sizes = sum(len(entry.objectives or [0]) for entry in config.problems)
+    if (count := sizes * len(config.algorithms) * len(config.seeds)) > MAX_RUNS:
+        message = f"{count:,} runs are over the limit of {MAX_RUNS:,}; split the experiment"
+        raise UserError(document.message(("seeds",), message))
+
+    cases: dict[tuple[str, int], resolve.Case] = {}
+    for index, problem in enumerate(config.problems):
+        with checking("problems", index):
+            for case in resolve.cases(problem, config, folder):
+                if cases.setdefault((case.label, case.spec.objectives), case) is not case:
+                    raise resolve.Fault("name", f"{case.label!r} is listed twice; give it a label")
+
+    labels = _labels(config)
+    algorithms: dict[int, AlgorithmSpec] = {}
+    for index, entry in enumerate(config.algorithms):
+        with checking("algorithms", index):
+            algorithms[index] = resolve.algorithm(entry, config, folder)
+            if labels[index] in labels[:index]:
+                raise resolve.Fault("name", f"{labels[index]!r} is listed twice; give it a label")
+
+    cells = []
+    for case in cases.values():
+        for index, spec in algorithms.items():
+            with checking("algorithms", index):
+                fitted = resolve.fitted(spec, case, config.population)
+                budget = config.population, config.generations, config.checkpoints
+                run = RunSpec(case.spec, case.variation, fitted, *budget)
+                cells.append(Cell(case.label, labels[index], run))
+
+    named: dict[str, Any] = {}
+    with checking():
+        named["baseline"] = _label_of(config.baseline or labels[0], labels, "baseline")
+    with checking():
+        named["comparisons"] = [
+            [_label_of(name, labels, "comparisons") for name in pair] for pair in config.comparisons
+        ]
+    if config.published and named.get("baseline", "NSGA-II") != "NSGA-II":
+        faults[document.message(("published",), "the paper's gains need baseline: NSGA-II")] = None
+    if faults:
+        raise UserError("\n".join(list(faults)[:20]))
+    return Plan(document.path.stem, config.model_copy(update=named), cells)
+
+
+def _locate(document: Document, entry: Location, key: str) -> Location:
+    """Where `key` was written: in the entry, or at the top for all entries."""
+    inherited = (*entry, key) not in document.lines and (key,) in document.lines
+    return (key,) if inherited else (*entry, key)
+
+
+def _labels(config: Config) -> list[str]:
+    """An algorithm's label, or its name; unlabelled namesakes add the values that set them apart."""
+    names = [entry.label or canonical(entry.name) or entry.name for entry in config.algorithms]
+    labels = []
+    for entry, name in zip(config.algorithms, names, strict=True):
+        given = entry.model_dump(exclude={"name", "label", "depends"}, exclude_defaults=True)
+        given |= given.pop("options", {})
+        if names.count(name) > 1 and given and not entry.label:
+            name += f" ({', '.join(f'{key}={value}' for key, value in given.items())})"
+        labels.append(name)
+    return labels
+
+
+def _label_of(name: str, labels: list[str], key: str) -> str:
+    if name in labels:
+        return name
+    alike = [x for x in labels if simplified(x) == simplified(canonical(name) or name)]
+    if len(alike) != 1:
+        raise resolve.Fault(key, f"{name!r} is not among the algorithms; {suggest(name, labels)}")
+    return alike[0]

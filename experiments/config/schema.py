@@ -1,0 +1,210 @@
+"""The config's keys, types and ranges. docs/config.md describes each of them."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from ..algorithms.catalogue import simplified
+from ..errors import UserError, suggest
+from .document import Document, Location, Unquoted
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_SPELLINGS = {"neighbours": "neighbors", "tchebicheff": "tchebycheff"}
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _distinct(values: list[int]) -> list[int]:
+    if len(set(values)) < len(values):
+        raise ValueError("a value is listed twice; keep one")
+    return values
+
+
+def _typed(value: Any) -> Any:
+    """Give unquoted scalars the type that they look like."""
+    if isinstance(value, dict):
+        return {key: _typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    if not isinstance(value, Unquoted):
+        return value
+    if _NUMBER.fullmatch(value):
+        return int(value) if re.fullmatch(r"[+-]?\d{1,18}", value) else float(value)
+    return {"true": True, "false": False}.get(value.lower(), str(value))
+
+
+def _number(value: Any) -> Any:
+    return _typed(value) if isinstance(value, str) and _NUMBER.fullmatch(value) else value
+
+
+def _one_line(text: str) -> str:
+    if re.search(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", text):
+        raise ValueError("it must be one line, without control characters")
+    return text
+
+
+def _one_of(*choices: str) -> BeforeValidator:
+    def match(value: Any) -> str:
+        word = simplified(str(value))
+        for choice in choices:
+            if simplified(choice) == _SPELLINGS.get(word, word):
+                return choice
+        raise ValueError(f"{str(value)[:60]!r} is not known; {suggest(str(value), choices)}")
+
+    return BeforeValidator(match)
+
+
+Whole = Annotated[int, BeforeValidator(_number)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Eta = Annotated[float, Field(ge=0, le=1000)]
+Seed = Annotated[Whole, Field(ge=0, lt=2**32)]
+Text = Annotated[str, Field(min_length=1, max_length=4000), AfterValidator(_one_line)]
+Label = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_one_line)]
+Objectives = Annotated[Whole, Field(ge=1, le=500)]
+Size = Annotated[Whole, Field(ge=1, le=1_000_000)]
+Options = Annotated[dict[str, Any], BeforeValidator(_typed)]
+Paths = Annotated[list[Text], BeforeValidator(_listed)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True
+    )
+
+
+class Named(Section):
+    name: Label
+    label: Label | None = None
+    options: Options = {}
+    depends: Paths = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_name(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+
+class PerProblem(Section):
+    """Keys that stand at the top for all problems, or in one problem for itself."""
+
+    crossover: Annotated[str, _one_of("uniform", "one-point", "two-point", "sbx")] | None = None
+    crossover_rate: Share | None = None
+    crossover_eta: Eta | None = None
+    mutation_rate: Share | None = None
+    mutation_eta: Eta | None = None
+    duplicates: Annotated[str, _one_of("mutate", "keep")] | None = None
+    reference_point: Annotated[list[float], BeforeValidator(_listed)] | None = None
+    reference_front: Text | None = None
+    normalize: bool | None = None
+
+
+class PerAlgorithm(Section):
+    """Keys that stand at the top for all algorithms, or in one algorithm for itself."""
+
+    mating: Annotated[str, _one_of("random", "tournament", "neighbors")] | None = None
+    neighbors: Size | None = None
+    engine: Annotated[str, _one_of("array", "deap")] | None = None
+
+
+def _per_seed(value: Any) -> Any:
+    return None if simplified(str(value)) == "perseed" else value
+
+
+class ProblemEntry(PerProblem, Named):
+    objectives: (
+        Annotated[
+            list[Objectives], Field(min_length=1), BeforeValidator(_listed), AfterValidator(_distinct)
+        ]
+        | None
+    ) = None
+    items: Size | None = None
+    instance: Annotated[Seed | None, BeforeValidator(_per_seed)] = None
+    file: Text | None = None
+    variables: Size | None = None
+
+
+class AlgorithmEntry(PerAlgorithm, Named):
+    estimator: Annotated[str, _one_of("inclusive", "strict")] | None = None
+    switch: Share | None = None
+    divisions: Size | None = None
+    decomposition: Annotated[str, _one_of("weighted-sum", "tchebycheff", "pbi")] | None = None
+
+
+class Timing(Section):
+    objectives: Annotated[Whole, Field(ge=2, le=50)] = 10
+    populations: Annotated[
+        list[Annotated[Whole, Field(ge=2, le=5000)]],
+        Field(min_length=1),
+        BeforeValidator(_listed),
+        AfterValidator(_distinct),
+    ] = list(range(50, 501, 50))
+    calls: Annotated[Whole, Field(ge=3, le=10_000)] = 100
+    seconds: Annotated[float, Field(ge=0)] = 1.5
+
+
+def _switch(value: Any) -> Any:
+    words: dict[str, Any] = {"true": {}, "yes": {}, "on": {}, "false": None, "no": None, "off": None}
+    return words.get(value.lower(), value) if isinstance(value, str) else value
+
+
+def _seed_list(value: Any) -> Any:
+    count = _number(Unquoted(value)) if isinstance(value, str) else value
+    if isinstance(count, list):
+        return count
+    if not isinstance(count, int | float) or not 1 <= count <= 100_000 or count % 1:
+        raise ValueError(f"give a count from 1 to 100,000 or a list of seeds, not {value!r:.60}")
+    return list(range(int(count)))
+
+
+class Config(PerProblem, PerAlgorithm):
+    problems: Annotated[list[ProblemEntry], Field(min_length=1), BeforeValidator(_listed)]
+    algorithms: Annotated[list[AlgorithmEntry], Field(min_length=1), BeforeValidator(_listed)]
+    baseline: Label | None = None
+    comparisons: list[Annotated[list[Label], Field(min_length=2, max_length=2)]] = []
+    population: Annotated[Whole, Field(ge=2, le=1_000_000)] = 100
+    generations: Annotated[Whole, Field(ge=1, le=10_000_000)] = 250
+    seeds: Annotated[
+        list[Seed], Field(min_length=1), BeforeValidator(_seed_list), AfterValidator(_distinct)
+    ] = list(range(10))
+    checkpoints: Annotated[Whole, Field(ge=1, le=1000)] = 10
+    timing: Annotated[Timing | None, BeforeValidator(_switch)] = None
+    published: bool = False
+
+
+def validate(document: Document) -> Config:
+    """The config, or a UserError that lists its faults."""
+    if not isinstance(document.data, dict):
+        raise UserError(document.message((), "expected keys such as problems: and algorithms:"))
+    try:
+        return Config.model_validate(document.data)
+    except ValidationError as error:
+        faults = [document.message(each["loc"], _explain(each)) for each in error.errors()[:20]]
+        raise UserError("\n".join(faults)) from None
+
+
+def _explain(fault: Any) -> str:
+    location: Location = fault["loc"]
+    if fault["type"] == "extra_forbidden":
+        sections = {"problems": ProblemEntry, "algorithms": AlgorithmEntry, "timing": Timing}
+        section: Any = sections[str(location[0])] if len(location) > 1 else Config
+        return f"unknown key; {suggest(str(location[-1]), section.model_fields)}"
+    if fault["type"] == "missing":
+        return "this key is required; add it"
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    if fault["type"] in ("model_type", "dict_type"):
+        return f"it should be a mapping of keys to values, not {fault['input']!r:.60}"
+    text = re.sub(r", (unable to|got a) .*| after validation.*", "", fault["msg"])
+    found = "nothing" if fault["input"] is None else f"{fault['input']!r:.60}"
+    return f"{re.sub('^(Input|Value|List|String)', 'it', text)}, but it is {found}"

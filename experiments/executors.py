@@ -1,0 +1,99 @@
+"""Where runs are computed: in local processes, or on Dask. Outcomes come back as they finish."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from typing import Any
+
+import loky
+
+from .errors import UserError
+from .store import Run
+from .worker import Failure, Task, attempt
+
+Outcomes = Generator[tuple[Task, Run | Failure], None, None]
+
+_TRIES = 3
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_DIED = Failure("its worker process died each time (a crash, or too little memory?)")
+
+
+def locally(tasks: Sequence[Task], jobs: int | None) -> Outcomes:
+    """Each worker is a pool of its own, so that a death costs only the run that it was on."""
+    waiting = deque((task, 1) for task in tasks)
+    running: dict[Future[Any], tuple[Any, Task, int]] = {}
+    pools = []
+
+    def start_next(pool: Any) -> None:
+        if not waiting:
+            return
+        if pool is None:
+            pool = loky.ProcessPoolExecutor(
+                1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+            )
+            pools.append(pool)
+        try:
+            future = pool.submit(attempt, waiting[0][0])
+        except BrokenExecutor:  # it died while idle
+            return start_next(None)
+        running[future] = (pool, *waiting.popleft())
+
+    try:
+        for _ in range(min(jobs or loky.cpu_count(), len(tasks))):
+            start_next(None)
+        while running:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                pool, task, tries = running.pop(future)
+                died = isinstance(future.exception(), BrokenExecutor)
+                if died and tries < _TRIES:
+                    waiting.appendleft((task, tries + 1))
+                start_next(None if died else pool)
+                if not died or tries == _TRIES:
+                    yield task, _DIED if died else future.result()
+    finally:
+        for pool in pools:
+            pool.shutdown(kill_workers=bool(running))
+
+
+def _follow(parent: int) -> None:
+    """In a worker: leave Ctrl-C to the command, and end when the command is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def on_dask(tasks: Sequence[Task], address: str) -> Outcomes:
+    """Dask itself gives a dead worker's runs to the others."""
+    from distributed import Client, KilledWorker, as_completed
+
+    try:
+        client = Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise UserError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:
+        if not client.nthreads():
+            print(f"waiting for workers to join {address}", file=sys.stderr)
+        futures = {client.submit(attempt, task, pure=False): task for task in tasks}
+        for future in as_completed(futures, loop=client.loop):
+            task = futures.pop(future)
+            try:
+                outcome = future.result()
+            except KilledWorker:
+                outcome = _DIED
+            except CancelledError as error:
+                raise ConnectionError(f"lost the Dask scheduler at {address}") from error
+            except Exception as error:
+                outcome = Failure(f"{type(error).__name__}: {error}")
+            future.release()
+            yield task, outcome

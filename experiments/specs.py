@@ -1,0 +1,95 @@
+"""What a run depends on, fully resolved: enough to compute it anywhere, and to name its result."""
+
+import dataclasses
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from deap_kpareto._inputs import Floats
+
+from .usercode import UserCode
+
+REVISION = 1
+"""Raise this when a change to our code changes results, so that stored runs are not reused."""
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A multi-knapsack: weights and profits of shape (items, knapsacks), and the capacities."""
+
+    weights: Floats
+    profits: Floats
+    capacities: Floats
+
+
+@dataclass(frozen=True)
+class ProblemSpec:
+    name: str
+    objectives: int
+    options: dict[str, Any] = field(default_factory=dict)
+    instance: Instance | None = None
+    code: UserCode | None = None
+    reference_point: tuple[float, ...] | None = None
+    reference_front: Floats | None = None
+    normalize: bool = False
+
+
+@dataclass(frozen=True)
+class VariationSpec:
+    """The defaults are the paper's."""
+
+    crossover: str = "uniform"
+    crossover_rate: float = 1.0
+    crossover_eta: float | None = None
+    mutation_rate: float = 0.01
+    mutation_eta: float | None = None
+    duplicates: str = "mutate"
+
+
+@dataclass(frozen=True)
+class AlgorithmSpec:
+    name: str
+    options: dict[str, Any] = field(default_factory=dict)
+    mating: str | None = "random"
+    """None leaves mating to the algorithm."""
+    neighbors: int | None = None
+    engine: str = "array"
+    code: UserCode | None = None
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    """Everything but the seed. Labels are no part of it."""
+
+    problem: ProblemSpec
+    variation: VariationSpec
+    algorithm: AlgorithmSpec
+    population: int
+    generations: int
+    checkpoints: int = 10
+    revision: int = REVISION
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self)
+
+
+def describe(value: Any) -> Any:
+    """`value` as JSON data, with arrays and code by their hash. Unset fields are left out."""
+    if isinstance(value, UserCode):
+        return {"target": value.target, "sha256": value.fingerprint}
+    if isinstance(value, np.ndarray):
+        data = np.ascontiguousarray(value, "<f8").tobytes()
+        return {"shape": list(value.shape), "sha256": hashlib.sha256(data).hexdigest()}
+    if dataclasses.is_dataclass(value):
+        fields = {each.name: getattr(value, each.name) for each in dataclasses.fields(value)}
+        return {name: describe(item) for name, item in fields.items() if item is not None}
+    return value
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(describe(value), sort_keys=True).encode()).hexdigest()[:20]

@@ -1,0 +1,78 @@
+"""The timing figure's data: one survival call on DEAP individuals, with no run going on."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from deap_kpareto import _fitness
+
+from .algorithms import baselines
+from .algorithms.deap_engine import selector
+from .algorithms.individuals import Individual, to_individuals
+from .algorithms.population import Population
+from .algorithms.variation import Variation
+from .config.schema import Timing
+from .problems.knapsack import Knapsack, generate
+from .specs import REVISION, AlgorithmSpec, VariationSpec, digest
+from .store import Damaged, Store, machine, package_versions
+
+LEAST_CALLS = 3
+ARRAY_NSGA2 = "NSGA-II, array form"
+
+
+def timing_key(settings: Timing) -> str:
+    """Times from another machine or other package versions are not reused."""
+    return digest([settings.model_dump(), REVISION, machine(), package_versions()])
+
+
+def ensure_timing(settings: Timing, store: Store) -> None:
+    try:
+        store.read_timing(timing_key(settings))
+    except (FileNotFoundError, Damaged):
+        store.write_timing(timing_key(settings), measure(settings))
+
+
+def measure(settings: Timing) -> list[dict[str, Any]]:
+    m = settings.objectives
+    divisions = baselines.default_divisions(m, baselines.PAPER_POPULATION)
+    options = AlgorithmSpec("", {"divisions": divisions, "estimator": "strict"})
+    selectors: dict[str, Callable[..., Any]] = {
+        name: selector(name, options, m) for name in ("NSGA-II", "NSGA-III", "PO-count", "PO-prob")
+    }
+    selectors[ARRAY_NSGA2] = _array_nsga2
+    rows = []
+    for population in tqdm(settings.populations, desc="timing", unit="size", disable=None):
+        times: dict[str, list[float]] = {name: [] for name in selectors}
+        for call in range(-1, settings.calls):  # the first call of each only warms up
+            due = [name for name in selectors if call < LEAST_CALLS or sum(times[name]) < settings.seconds]
+            if not due:
+                break
+            individuals = _parents_and_children(m, population, call + 1)
+            for name in due:
+                began = time.perf_counter()
+                selectors[name](individuals, population)
+                if call >= 0:
+                    times[name].append(time.perf_counter() - began)
+        rows += [{"population": population, "algorithm": name, "times": times[name]} for name in times]
+    return rows
+
+
+def _array_nsga2(individuals: list[Individual], k: int) -> list[Individual]:
+    """Read the individuals as our operators do, so that only the algorithm differs."""
+    fitnesses = [individual.fitness for individual in individuals]
+    costs = _fitness.read(fitnesses, set(map(type, fitnesses))).costs
+    return [individuals[row] for row in baselines.nsga2(costs, k).tolist()]
+
+
+def _parents_and_children(objectives: int, population: int, seed: int) -> list[Individual]:
+    """The input of the first survival call in a run of the paper's protocol."""
+    rng = np.random.default_rng(seed)
+    problem = Knapsack(generate(objectives, 250, seed))
+    parents = problem.sample(population, rng)
+    mates = parents[rng.integers(population, size=population + population % 2)]
+    children = Variation(VariationSpec(), problem, rng).children(mates, population, parents)
+    genomes = np.concatenate([parents, children])
+    return to_individuals(Population(genomes[:, :0], problem.evaluate(genomes)), problem.sign)
