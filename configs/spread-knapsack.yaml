@@ -1,0 +1,21 @@
+# PO-spread and neighbour mating on the paper's knapsack protocol. docs/which-operator.md reads it.
+problems:
+  - name: knapsack
+    objectives: [2, 4, 7, 10, 25]
+    items: 250
+algorithms:
+  - NSGA-II
+  - {name: PO-prob, estimator: strict}
+  - {name: PO-prob, estimator: inclusive, label: PO-prob inclusive}
+  - PO-prob*
+  - PO-spread
+  - {name: NSGA-II, mating: neighbors, label: NSGA-II + neighbors}
+  - {name: PO-spread, mating: neighbors, label: PO-spread + neighbors}
+  - {name: MOEA/D, decomposition: weighted-sum, neighbors: 10}
+baseline: NSGA-II
+comparisons:
+  - [PO-spread, PO-prob]
+  - [PO-spread + neighbors, MOEA/D]
+population: 250
+generations: 500
+seeds: 10  # 0 to 9; PO-spread was designed on seeds from 1000 up
