@@ -22,7 +22,9 @@ def count_dominators(ranks: Ranks, weights: Floats | None = None) -> Ints | Floa
         return ranks.better[0].astype(np.int64)
     if m <= 2 and n >= _SWEEP_FROM:
         return _sweep(ranks.better[0], ranks.better[-1], weights)
-    return _intersect(ranks.better, weights)
+    if n <= _BLOCK and weights is None:
+        return _in_one_block(ranks)
+    return _in_blocks(ranks.better, weights)
 
 
 def prefix_sets(order: Ints) -> Bitsets:
@@ -48,7 +50,26 @@ def set_sizes(sets: Bitsets) -> Ints:
     return np.einsum("ij->i", np.bitwise_count(sets), dtype=np.int64)
 
 
-def _intersect(better: Ints, weights: Floats | None) -> Ints | Floats:
+def _in_one_block(ranks: Ranks) -> Ints:
+    """Count those at least as good everywhere, and take off each individual's copies."""
+    n = ranks.size
+    everyone = np.arange(n)
+    singles = np.zeros((n, -(-n // 64)), np.uint64)
+    singles[everyone, everyone >> 6] = np.uint64(1) << (everyone & 63).astype(np.uint64)
+    as_good = np.full_like(singles, ~np.uint64(0))
+    for order, last in zip(ranks.order, ranks.better + ranks.equal - 1, strict=True):
+        as_good &= np.bitwise_or.accumulate(singles.take(order, axis=0)).take(last, axis=0)
+    counts = set_sizes(as_good) - 1
+    if len(tied := (ranks.equal.min(axis=0) > 1).nonzero()[0]) > 1:
+        rows = np.ascontiguousarray(ranks.better.T[tied])
+        _, kind, copies = np.unique(
+            rows.view(f"V{rows[0].nbytes}").ravel(), return_inverse=True, return_counts=True
+        )
+        counts[tied] -= copies[kind] - 1
+    return counts
+
+
+def _in_blocks(better: Ints, weights: Floats | None) -> Ints | Floats:
     """O(m n^2 / 64): y dominates x if it is as good everywhere and has a lower sum of ranks."""
     n = better.shape[1]
     level = classes_of(better.sum(axis=0))

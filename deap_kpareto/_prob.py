@@ -15,12 +15,11 @@ class Wide(NamedTuple):
     """Numbers held as mantissa * 2**exponent. Integers below 2**53 are exact."""
 
     mantissa: Floats
-    exponent: Ints
+    exponent: Ints | int
 
     def log(self) -> Floats:
-        logs = np.full(len(self.mantissa), -np.inf)
-        np.log(self.mantissa, out=logs, where=self.mantissa > 0)
-        return logs + self.exponent * math.log(2)
+        with np.errstate(divide="ignore"):
+            return np.log(self.mantissa) + self.exponent * math.log(2)
 
     def share(self, n: int, factors: int, log: bool) -> Floats:
         """Divide by n**factors, which turns a product of counts into a probability."""
@@ -38,7 +37,10 @@ class Wide(NamedTuple):
 def product(counts: Ints, n: int) -> Wide:
     """Multiply down each column of counts that are at most `n`."""
     step = 1000 // n.bit_length()
-    mantissa, exponent = np.frexp(counts[:step].prod(axis=0, dtype=np.float64))
+    first = counts[:step].prod(axis=0, dtype=np.float64)
+    if len(counts) <= step:
+        return Wide(first, 0)
+    mantissa, exponent = np.frexp(first)
     for start in range(step, len(counts), step):
         part = counts[start : start + step].prod(axis=0, dtype=np.float64)
         mantissa, carry = np.frexp(mantissa * part)
@@ -54,5 +56,4 @@ def estimate(ranks: Ranks, estimator: str) -> Wide:
     as_good = product(ranks.better + ranks.equal, ranks.size)
     equal = product(ranks.equal, ranks.size)
     shift = np.maximum(equal.exponent - as_good.exponent, -100)  # any smaller rounds away too
-    mantissa, carry = np.frexp(as_good.mantissa - np.ldexp(equal.mantissa, shift))
-    return Wide(mantissa, as_good.exponent + carry)
+    return Wide(as_good.mantissa - equal.mantissa * 2.0**shift, as_good.exponent)

@@ -94,8 +94,7 @@ def cut(classify: Classifier, ranks: Ranks, k: int) -> Survivors:
 
 def by_spread(ranks: Ranks, k: int) -> Survivors:
     counts = count_classes(ranks)
-    rows = np.sort(spread(ranks, counts, prob_classes(ranks), k))
-    rows = rows[stable_order(counts[rows])]
+    rows = spread(ranks, counts, prob_classes(ranks), k)
     return Survivors(rows, crowding(ranks, rows, counts[rows]))
 
 

@@ -17,6 +17,7 @@ from ._ranks import classes_of, stable_order
 from ._survival import (
     Classifier,
     Pool,
+    Rule,
     classify_pool,
     count_classes,
     cut,
@@ -139,18 +140,26 @@ def _select(
         return []
     fitnesses = _fitnesses(given)
     pool, own = _read(fitnesses, can_ask=method == "count", depth=4)
-    if len(set(map(id, given))) < len(given):
-        # `varOr` can list one object twice. It competes once; repeats only fill what is left.
-        distinct = np.sort(np.unique(list(map(id, given)), return_index=True)[1])
-        given, fitnesses = [given[i] for i in distinct], [fitnesses[i] for i in distinct]
-        pool = pool.take(distinct)
-    rule = partial(cut, _asking(fitnesses, pool)) if own else rule_named(method, estimator)
-    survivors = survive(pool, min(k, len(given)), rule)
+    rule = None if own else rule_named(method, estimator)
+    chosen = _choose(given, fitnesses, pool, k, rule)
+    if len(set(map(id, chosen))) == k:
+        return chosen
+    # `varOr` can list one object twice. Choose again without repeats; they only fill what is left.
+    distinct = np.sort(np.unique(list(map(id, given)), return_index=True)[1])
+    given, fitnesses = [given[i] for i in distinct], [fitnesses[i] for i in distinct]
+    chosen = _choose(given, fitnesses, pool.take(distinct), min(k, len(given)), rule)
+    return (chosen * math.ceil(k / len(chosen)))[:k]
+
+
+def _choose(
+    given: list[Any], fitnesses: list[Any], pool: Pool, k: int, rule: Rule | None
+) -> list[Any]:
+    """Without a `rule`, by PO-count under the fitnesses' own `dominates`."""
+    survivors = survive(pool, k, rule or partial(cut, _asking(fitnesses, pool)))
     rows = survivors.rows.tolist()
     for row, distance in zip(rows, survivors.crowding.tolist(), strict=True):
         fitnesses[row].crowding_dist = distance
-    chosen = [given[row] for row in rows]
-    return chosen if len(chosen) == k else (chosen * math.ceil(k / len(chosen)))[:k]
+    return [given[row] for row in rows]
 
 
 def _sort(

@@ -71,7 +71,9 @@ def estimate(corners: Floats, rng: np.random.Generator, precision: float) -> Est
         draw, scale, variance = from_cube, 1.0, (1 - cube) / cube
     batches = math.ceil(max(variance, 0.1) / precision**2 / _PILOT)
     while True:
-        means, squares = np.array([(x.mean(), (x**2).mean()) for x in (draw() for _ in range(batches))]).T
+        means, squares = np.array(
+            [(x.mean(), (x**2).mean()) for x in (draw() for _ in range(batches))]
+        ).T
         mean = float(means.mean())
         error = math.sqrt(max(squares.mean() - mean**2, 0) / (batches * _PILOT - 1))
         # Only a pilot that misjudged the variance sixfold gets past this.

@@ -30,7 +30,9 @@ class Yardstick:
         given = spec.reference_front
         front = problem.front() if given is None else problem.sign * given
         if spec.reference_point is not None and not spec.normalize:
-            return cls(problem.sign * np.array(spec.reference_point), np.ones(spec.objectives), front)
+            return cls(
+                problem.sign * np.array(spec.reference_point), np.ones(spec.objectives), front
+            )
         ideal, reference = problem.box(front)
         if spec.reference_point is not None:
             reference = problem.sign * np.array(spec.reference_point)

@@ -81,7 +81,9 @@ def _compute(
     details = []
     with (
         closing(outcomes),
-        tqdm(total=len(tasks), unit="run", smoothing=0, mininterval=interval, maxinterval=60) as bar,
+        tqdm(
+            total=len(tasks), unit="run", smoothing=0, mininterval=interval, maxinterval=60
+        ) as bar,
     ):
         for task, outcome in outcomes:
             if isinstance(outcome, Failure):

@@ -47,7 +47,11 @@ def measure(settings: Timing) -> list[dict[str, Any]]:
     for population in tqdm(settings.populations, desc="timing", unit="size", disable=None):
         times: dict[str, list[float]] = {name: [] for name in selectors}
         for call in range(-1, settings.calls):  # the first call of each only warms up
-            due = [name for name in selectors if call < LEAST_CALLS or sum(times[name]) < settings.seconds]
+            due = [
+                name
+                for name in selectors
+                if call < LEAST_CALLS or sum(times[name]) < settings.seconds
+            ]
             if not due:
                 break
             individuals = _parents_and_children(m, population, call + 1)
@@ -56,7 +60,9 @@ def measure(settings: Timing) -> list[dict[str, Any]]:
                 selectors[name](individuals, population)
                 if call >= 0:
                     times[name].append(time.perf_counter() - began)
-        rows += [{"population": population, "algorithm": name, "times": times[name]} for name in times]
+        rows += [
+            {"population": population, "algorithm": name, "times": times[name]} for name in times
+        ]
     return rows
 
 

@@ -162,7 +162,9 @@ def _imports(text: bytes, package: str) -> Iterator[str]:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            parents = package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
+            parents = (
+                package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
+            )
             base = ".".join(filter(None, [*parents, node.module]))
             yield from (f"{base}.{alias.name}" for alias in node.names if base)
 

@@ -62,7 +62,10 @@ def seed_globals(seed: int) -> None:
 def compute(spec: RunSpec, seed: int) -> Run:
     if spec.revision != REVISION:
         raise RuntimeError("this worker has another version of deap-kpareto than the command")
-    with imported(spec.problem.code, spec.algorithm.code), warnings.catch_warnings(record=True) as seen:
+    with (
+        imported(spec.problem.code, spec.algorithm.code),
+        warnings.catch_warnings(record=True) as seen,
+    ):
         warnings.simplefilter("default", RuntimeWarning)
         seed_globals(0)  # a user's problem that draws its data at random is the same in all runs
         problem = problems.build(spec.problem, seed)
@@ -106,7 +109,11 @@ def compute(spec: RunSpec, seed: int) -> Run:
         drawn = yardstick.front[:: 1 + len(yardstick.front) // 600]
     pool = population.pool
     return Run(
-        record, population.genomes, problem.sign * pool.costs, pool.violation(), problem.sign * drawn
+        record,
+        population.genomes,
+        problem.sign * pool.costs,
+        pool.violation(),
+        problem.sign * drawn,
     )
 
 
@@ -125,5 +132,8 @@ def _yardstick(spec: RunSpec, seed: int) -> tuple[Yardstick, float | None]:
             seed_globals(0)
             yardstick = Yardstick.of(spec.problem, problems.build(spec.problem, seed))
         front = yardstick.front
-        _yardsticks[key] = yardstick, None if front is None else yardstick.hypervolume(front, 0).value
+        _yardsticks[key] = (
+            yardstick,
+            None if front is None else yardstick.hypervolume(front, 0).value,
+        )
     return _yardsticks[key]

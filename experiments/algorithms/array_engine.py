@@ -63,7 +63,9 @@ def _survival(name: str, start: Start) -> Survival:
     if name == "NSGA-II":
         return _feasible_first(lambda merged, k: baselines.nsga2(_finite_costs(merged), k))
     if name == "NSGA-III":
-        points = baselines.reference_points(start.problem.objectives, algorithm.options["divisions"])
+        points = baselines.reference_points(
+            start.problem.objectives, algorithm.options["divisions"]
+        )
         return _feasible_first(
             lambda merged, k: baselines.nsga3(_finite_costs(merged), k, points, start.rng)
         )

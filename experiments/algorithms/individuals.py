@@ -34,7 +34,9 @@ def to_individuals(population: Population, sign: float) -> list[Individual]:
     return individuals
 
 
-def checked_selection(select: Callable[..., Any], individuals: list[Individual], k: int) -> list[Any]:
+def checked_selection(
+    select: Callable[..., Any], individuals: list[Individual], k: int
+) -> list[Any]:
     """Call a DEAP-style selection function, and refuse a result that would skew the comparison."""
     result = select(individuals, k)
     chosen = [] if result is None else list(result)

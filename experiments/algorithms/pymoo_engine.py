@@ -58,7 +58,9 @@ def _algorithm(start: Start) -> Any:
     if name == "MOEA/D":
         arguments["n_neighbors"] = options["neighbors"]
         if options["decomposition"]:
-            arguments["decomposition"] = _load("decomposition", _DECOMPOSITIONS[options["decomposition"]])()
+            arguments["decomposition"] = _load(
+                "decomposition", _DECOMPOSITIONS[options["decomposition"]]
+            )()
     else:
         arguments |= {"pop_size": spec.population, "eliminate_duplicates": False}
     return _load("algorithms.moo", _CLASSES[name])(**arguments)
@@ -102,7 +104,9 @@ class _Mating:
 def _evaluate(individuals: Any, start: Start) -> None:
     pool = start.problem.evaluate(np.array([individual.X for individual in individuals]))
     if not np.isfinite(pool.costs).all():
-        raise ValueError("the problem gave NaN or an infinity, which pymoo's algorithms cannot rank")
+        raise ValueError(
+            "the problem gave NaN or an infinity, which pymoo's algorithms cannot rank"
+        )
     violations = pool.violation()[:, None]
     for row, individual in enumerate(individuals):
         individual.F, individual.CV = pool.costs[row], violations[row]

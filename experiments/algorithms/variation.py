@@ -47,7 +47,9 @@ class Variation:
             eta, half = (np.full((len(first), 1), x) for x in (self.spec.crossover_eta, 0.5))
             low, high = self.problem.low, self.problem.high
             pairs = np.stack([first, second])
-            first[:], second[:] = cross_sbx(pairs, low, high, eta, half, half, random_state=self.rng)
+            first[:], second[:] = cross_sbx(
+                pairs, low, high, eta, half, half, random_state=self.rng
+            )
         elif children.dtype == bool:
             differences = (first ^ second) & self._swaps(*first.shape)
             first ^= differences

@@ -20,7 +20,11 @@ MAX_ALIASES = 1000
 MAX_VALUES = 50_000
 
 Location = tuple[str | int, ...]
-_TAGS = [None, "!", *(f"tag:yaml.org,2002:{x}" for x in ("str", "int", "float", "bool", "seq", "map"))]
+_TAGS = [
+    None,
+    "!",
+    *(f"tag:yaml.org,2002:{x}" for x in ("str", "int", "float", "bool", "seq", "map")),
+]
 
 
 class Unquoted(str):
@@ -75,7 +79,9 @@ class _Builder:
     def build(self, event: Any, location: Location) -> Any:
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise self.error(event, f"the alias *{event.anchor} has no finished anchor above it")
+                raise self.error(
+                    event, f"the alias *{event.anchor} has no finished anchor above it"
+                )
             self.aliases += 1
             value, size, depth = self.anchors[event.anchor]
             self._count(event, size, len(location) + depth)

@@ -57,7 +57,9 @@ def _blaming(key: str, prefix: str = "") -> Iterator[None]:
 def check_memory(size: float, key: str, advice: str) -> None:
     if size > MEMORY_LIMIT:
         gibibytes = f"{min(size, 1e30) / 2**30:,.0f}"
-        raise Fault(key, f"a run needs about {gibibytes} GiB of memory, over the limit of 8; {advice}")
+        raise Fault(
+            key, f"a run needs about {gibibytes} GiB of memory, over the limit of 8; {advice}"
+        )
 
 
 def _refuse(entry: Named, keys: tuple[str, ...], reason: str) -> None:
@@ -87,9 +89,18 @@ def cases(entry: ProblemEntry, config: Config, folder: Path) -> Iterator[Case]:
         spec = ProblemSpec(**fields, **_measures(settings, m, folder))
         with _blaming("name"), imported(spec.code):
             problem = problems.build(spec, 0)
-        if knapsack and spec.reference_front is not None and not entry.file and entry.instance is None:
+        if (
+            knapsack
+            and spec.reference_front is not None
+            and not entry.file
+            and entry.instance is None
+        ):
             raise Fault("reference_front", "each seed has its own instance; set file or instance")
-        if knapsack and not spec.normalize and sum(math.log10(max(1, -x)) for x in problem.box(None)[0]) > 300:
+        if (
+            knapsack
+            and not spec.normalize
+            and sum(math.log10(max(1, -x)) for x in problem.box(None)[0]) > 300
+        ):
             raise Fault("objectives", f"the hypervolume overflows at {m}; set normalize: true")
         yield Case(label, spec, _variation(settings, entry, problem, knapsack), problem)
 
@@ -107,7 +118,10 @@ def _knapsacks(entry: ProblemEntry, folder: Path) -> Iterator[dict[str, Any]]:
     with _blaming("file"):
         instance = datafiles.read_knapsack(_path(folder, entry.file))
     items, m = instance.weights.shape
-    for key, given, actual in (("objectives", entry.objectives, [m]), ("items", entry.items, items)):
+    for key, given, actual in (
+        ("objectives", entry.objectives, [m]),
+        ("items", entry.items, items),
+    ):
         if given not in (None, actual):
             raise Fault(key, f"{entry.file} has {m} knapsacks and {items} items; remove this key")
     yield {"name": "knapsack", "objectives": m, "instance": instance}
@@ -125,7 +139,9 @@ def _pymoo_problems(entry: ProblemEntry, folder: Path) -> Iterator[dict[str, Any
     scalable = not code and from_pymoo.default_variables(name, 3) is not None
     for m in entry.objectives or [entry.options.get("n_obj", 3) if scalable else None]:
         with _blaming("name", f"cannot make {name}: "), imported(code):
-            variables = entry.variables or (from_pymoo.default_variables(name, m or 3) if scalable else None)
+            variables = entry.variables or (
+                from_pymoo.default_variables(name, m or 3) if scalable else None
+            )
             options = ({"n_var": variables} if variables else {}) | entry.options
             if isinstance(options.get("n_var"), int | float):
                 check_memory(1000 * options["n_var"], "options", "use fewer variables")
@@ -135,7 +151,9 @@ def _pymoo_problems(entry: ProblemEntry, folder: Path) -> Iterator[dict[str, Any
             except TypeError:  # its number of objectives is fixed, or an option is wrong
                 made = from_pymoo.construct(name, options, code)
         if m not in (None, made.n_obj):
-            raise Fault("objectives", f"{name} has {made.n_obj} objectives, not {m}; remove this key")
+            raise Fault(
+                "objectives", f"{name} has {made.n_obj} objectives, not {m}; remove this key"
+            )
         if entry.variables not in (None, made.n_var):
             raise Fault("variables", f"{name} has {made.n_var} variables; remove this key")
         if scalable and made.n_var < made.n_obj:
@@ -201,7 +219,9 @@ def algorithm(entry: AlgorithmEntry, config: Config, folder: Path) -> AlgorithmS
     engine = (entry.engine or config.engine or "array") if known.family == "survival" else "array"
     if known is not USERS:
         _refuse(entry, ("options", "depends"), "only module:attribute takes this key")
-        given = {key: getattr(entry, key) for key in known.options if getattr(entry, key) is not None}
+        given = {
+            key: getattr(entry, key) for key in known.options if getattr(entry, key) is not None
+        }
         return AlgorithmSpec(name, known.options | given, mating, neighbors, engine)
     code = _code(entry, folder)
     with _blaming("name", f"cannot import {name}: "), imported(code):
@@ -214,7 +234,9 @@ def _check_call(select: Callable[..., Any], entry: AlgorithmEntry) -> None:
         inspect.signature(select).bind([], 0, **entry.options)
     except TypeError as error:
         key = "options" if entry.options else "name"
-        raise Fault(key, f"it cannot be called as select(individuals, k, **options): {error}") from None
+        raise Fault(
+            key, f"it cannot be called as select(individuals, k, **options): {error}"
+        ) from None
     except ValueError:  # compiled functions may have no signature to check
         pass
 
@@ -244,6 +266,8 @@ def fitted(spec: AlgorithmSpec, case: Case, population: int) -> AlgorithmSpec:
         points = min(math.comb(m + divisions - 1, m - 1), 10**30)
         depth = 3 * m if spec.engine == "deap" else 2
         size += 16.0 * population * (points * depth + m * m) + 40.0 * points * m
-        spec = AlgorithmSpec(name, {"divisions": divisions}, spec.mating, spec.neighbors, spec.engine)
+        spec = AlgorithmSpec(
+            name, {"divisions": divisions}, spec.mating, spec.neighbors, spec.engine
+        )
     check_memory(size, "name", "lower the population, the problem's size or the divisions")
     return spec

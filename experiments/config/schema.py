@@ -124,7 +124,10 @@ def _per_seed(value: Any) -> Any:
 class ProblemEntry(PerProblem, Named):
     objectives: (
         Annotated[
-            list[Objectives], Field(min_length=1), BeforeValidator(_listed), AfterValidator(_distinct)
+            list[Objectives],
+            Field(min_length=1),
+            BeforeValidator(_listed),
+            AfterValidator(_distinct),
         ]
         | None
     ) = None
@@ -154,7 +157,14 @@ class Timing(Section):
 
 
 def _switch(value: Any) -> Any:
-    words: dict[str, Any] = {"true": {}, "yes": {}, "on": {}, "false": None, "no": None, "off": None}
+    words: dict[str, Any] = {
+        "true": {},
+        "yes": {},
+        "on": {},
+        "false": None,
+        "no": None,
+        "off": None,
+    }
     return words.get(value.lower(), value) if isinstance(value, str) else value
 
 

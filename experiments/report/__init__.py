@@ -31,5 +31,7 @@ def write_report(store: Store) -> Results:
     write_atomically(folder / "table.tex", latex.table(summary, results))
     drawn = figures.draw_all(results, summary, folder)
     pictures = fronts.draw_all(results, folder)
-    write_atomically(folder / "report.md", markdown.report(results, summary, tests, drawn, pictures))
+    write_atomically(
+        folder / "report.md", markdown.report(results, summary, tests, drawn, pictures)
+    )
     return results

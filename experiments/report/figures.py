@@ -55,7 +55,9 @@ def _by_objectives(results: Results, summary: pd.DataFrame, measure: str) -> Fig
                 theirs = read_table("published.csv")
                 theirs = theirs[(theirs["algorithm"] == label) & theirs["objectives"].isin(sizes)]
                 _draw_published(axes, theirs["objectives"] + shift, theirs[shown], looks[label])
-        axes.set(title=style.shortened(problem), xlabel="Objectives", ylabel=names[shown], xticks=sizes)
+        axes.set(
+            title=style.shortened(problem), xlabel="Objectives", ylabel=names[shown], xticks=sizes
+        )
         axes.set_xlim(sizes[0] - 0.7, sizes[-1] + 0.7)
     _legend(figure, looks, published)
     return figure
@@ -70,7 +72,9 @@ def _convergence(results: Results) -> Figure:
             generations, volumes = np.array(runs).T
             mean, _, low, high = np.array([interval(at_mark) for at_mark in volumes]).T
             axes.plot(generations[:, 0], mean, markersize=3, linewidth=1, **looks[label])
-            axes.fill_between(generations[:, 0], low, high, color=looks[label]["color"], alpha=0.15, lw=0)
+            axes.fill_between(
+                generations[:, 0], low, high, color=looks[label]["color"], alpha=0.15, lw=0
+            )
         axes.set(title=style.shortened(title(case)), xlabel="Generation", ylabel="Hypervolume")
     _legend(figure, looks, published=False)
     return figure
@@ -99,7 +103,9 @@ def _draw(axes: Any, x: Any, rows: pd.DataFrame, name: str, look: dict[str, Any]
 
 
 def _draw_published(axes: Any, x: Any, y: Any, look: dict[str, Any]) -> None:
-    axes.plot(x, y, linestyle="none", markerfacecolor="none", markersize=8, markeredgewidth=0.8, **look)
+    axes.plot(
+        x, y, linestyle="none", markerfacecolor="none", markersize=8, markeredgewidth=0.8, **look
+    )
 
 
 def _legend(figure: Figure, looks: dict[str, dict[str, Any]], published: bool) -> None:

@@ -40,7 +40,9 @@ def _draw(case: Case, sample: Sample, labels: list[str]) -> Figure:
             continue
         front, x = front[:: 1 + len(front) // (_MAX_LINES + 1)], np.arange(1, m + 1)
         lines = np.stack(np.broadcast_arrays(x if m > 1 else [0.7, 1.3], front), axis=2)
-        axes.add_collection(LineCollection(list(lines), color=looks[label]["color"], lw=0.5, alpha=0.4))
+        axes.add_collection(
+            LineCollection(list(lines), color=looks[label]["color"], lw=0.5, alpha=0.4)
+        )
         axes.autoscale()
         axes.set(xlabel="Objective", ylabel="Value", xticks=x[:: 1 + m // 11])
     direction = "higher" if sample.maximize else "lower"

@@ -18,7 +18,9 @@ def table(summary: pd.DataFrame, results: Results) -> str:
     lines = [_line(["Problem", "Objectives", *map(latex_text, labels)]), r"\hline"]
     for (problem, objectives), group in summary.groupby(CASE, sort=False):
         cells = {row.algorithm: _cell(row) for row in group.itertuples()}
-        lines.append(_line([latex_text(problem), str(objectives), *(cells.get(x, "--") for x in labels)]))
+        lines.append(
+            _line([latex_text(problem), str(objectives), *(cells.get(x, "--") for x in labels)])
+        )
     caption = (
         r"Mean hypervolume $\pm$ half its 95\% interval; the best is in bold. $+$ and $-$: better "
         f"and worse than {latex_text(results.baseline)} (Wilcoxon signed-rank test, Holm-corrected, "

@@ -58,7 +58,10 @@ def report(
     parts.append("\n".join(f"- [{markdown_text(title(x))}]({path})" for x, path in fronts.items()))
     parts += _method(results)
     if results.notes:
-        parts += ["## Warnings", "\n".join(f"- {markdown_text(' '.join(x.split()))}" for x in results.notes)]
+        parts += [
+            "## Warnings",
+            "\n".join(f"- {markdown_text(' '.join(x.split()))}" for x in results.notes),
+        ]
     return "\n\n".join(parts) + "\n"
 
 
@@ -100,7 +103,9 @@ def _hypervolume(results: Results, summary: pd.DataFrame, tests: pd.DataFrame) -
             "after Holm's correction within the row. `tests.csv` has the p-values."
         )
         if tests["seeds"].min() < _FEWEST_SEEDS:
-            parts.append(f"With fewer than {_FEWEST_SEEDS} seeds, this test can show no difference.")
+            parts.append(
+                f"With fewer than {_FEWEST_SEEDS} seeds, this test can show no difference."
+            )
     return parts
 
 

@@ -29,7 +29,9 @@ def section(summary: pd.DataFrame, baseline: str) -> list[str]:
     for measure, name in _MEASURES.items():
         rows = both[both["algorithm"] != baseline] if measure == "gain_percent" else both
         ours, theirs = rows[measure], rows[f"{measure}_published"]
-        reach = stats.t.ppf(1 - LEVEL / 2, 2 * rows["seeds"] - 2) * math.sqrt(2) * rows[f"{measure}_se"]
+        reach = (
+            stats.t.ppf(1 - LEVEL / 2, 2 * rows["seeds"] - 2) * math.sqrt(2) * rows[f"{measure}_se"]
+        )
         matches = (ours - theirs).abs() <= reach + 0.005  # the published values are rounded
         cells = [
             f"{x:.1f} / {y:.1f}" if match else f"**{x:.1f} / {y:.1f}**"

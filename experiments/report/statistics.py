@@ -92,7 +92,10 @@ def summarise(runs: pd.DataFrame, tests: pd.DataFrame, baseline: str) -> pd.Data
         if key[-1] == baseline and row["hypervolume"] > 0:
             test = dict.fromkeys(_GAIN, 0.0)
         row |= {name: test.get(name, math.nan) for name in (*_GAIN, "p_holm")}
-        row |= {"verdict": test.get("verdict", ""), "feasible_runs": (group["front_size"] > 0).sum()}
+        row |= {
+            "verdict": test.get("verdict", ""),
+            "feasible_runs": (group["front_size"] > 0).sum(),
+        }
         rows.append(row | {name: group[name].mean() for name in ("front_size", "seconds")})
     summary = pd.DataFrame(rows)
     summary["rank"] = summary.groupby(CASE)["hypervolume"].rank(ascending=False)

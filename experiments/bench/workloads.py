@@ -1,0 +1,69 @@
+"""What is timed: costs of several shapes, sizes and numbers of objectives."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from deap_kpareto._inputs import Floats
+
+from .. import problems
+from ..algorithms.population import Start
+from ..algorithms.variation import Variation
+from ..specs import AlgorithmSpec, ProblemSpec, RunSpec, VariationSpec
+from ..worker import evolve
+
+SHAPES = ("uniform", "front", "chain", "knapsack")
+GENERATIONS = 25
+
+
+class Workload(NamedTuple):
+    task: str
+    """"select" halves a population, "score" ranks an array, "run" is a short knapsack run."""
+    shape: str
+    objectives: int
+    size: int
+
+
+def grid(small: bool) -> list[Workload]:
+    """`small` is a check that the benchmark works, and says nothing about speed."""
+    if small:
+        return [
+            *(Workload("select", shape, 3, 40) for shape in SHAPES),
+            Workload("score", "uniform", 2, 100),
+            Workload("run", "knapsack", 2, 8),
+        ]
+    many = (2, 10, 25)
+    workloads = [
+        *(Workload("select", x, m, n) for n in (500, 10_000) for x in SHAPES for m in many),
+        *(Workload("select", "uniform", m, n) for n in (100, 2000) for m in many),
+        *(Workload("select", "uniform", m, 500) for m in (3, 5, 15)),
+        *(Workload("score", "uniform", m, 10**e) for m in many for e in range(2, 7)),
+        *(Workload("score", x, m, n) for x in SHAPES[1:3] for m, n in ((10, 10**5), (2, 10**6))),
+        Workload("run", "knapsack", 10, 250),
+    ]
+    return sorted(workloads)
+
+
+def costs_of(workload: Workload) -> Floats:
+    _, shape, m, n = workload
+    if shape == "knapsack":
+        start = knapsack_start(m, n // 2, "array")
+        parents = deque(evolve(start), maxlen=1)[0]
+        mates = parents.genomes[start.rng.integers(n // 2, size=n // 2)]
+        variation = Variation(start.spec.variation, start.problem, start.rng)
+        children = start.evaluated(variation.children(mates, n // 2, parents.genomes))
+        return (parents + children).pool.costs
+    rng = np.random.default_rng(0)
+    costs = rng.random((n, m))
+    if shape == "front":
+        return costs / costs.sum(axis=1, keepdims=True)
+    return costs + rng.permutation(n)[:, None] if shape == "chain" else costs
+
+
+def knapsack_start(objectives: int, population: int, engine: str) -> Start:
+    """NSGA-II under the paper's protocol, but for `GENERATIONS` generations."""
+    problem = ProblemSpec("knapsack", objectives, {"items": 250})
+    algorithm = AlgorithmSpec("NSGA-II", engine=engine)
+    spec = RunSpec(problem, VariationSpec(), algorithm, population, GENERATIONS)
+    return Start.of(spec, problems.build(problem, 0), 0)
