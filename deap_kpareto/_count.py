@@ -1,5 +1,7 @@
 """PO-count kernels: the measure of the individuals that dominate each one."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -75,7 +77,7 @@ def _in_blocks(better: Ints, weights: Floats | None) -> Ints | Floats:
     level = classes_of(better.sum(axis=0))
     by_level = stable_order(level)
     keys = np.vstack([better, level], dtype=np.intp).take(by_level, axis=1)
-    totals = np.zeros(n, np.int64 if weights is None else np.float64)
+    totals: NDArray[Any] = np.zeros(n, np.int64 if weights is None else np.float64)
     for start in range(0, n, _BLOCK):
         block = keys[:, start : start + _BLOCK]
         sets = prefix_sets(stable_order(block))

@@ -23,7 +23,7 @@ def read(fitnesses: Sequence[Any], classes: set[type]) -> Pool:
         excess = _violations(fitnesses)
         # DEAP leaves the infeasible unevaluated: they count as worst in every objective.
         worst = (-np.inf,) * max(1, *map(len, rows))
-        violated = excess.any(axis=1)
+        violated = np.asarray(excess.any(axis=1))
         rows = [worst if violated[i] and not len(row) else row for i, row in enumerate(rows)]
     gains = _packed(rows)
     return Pool(-(_unusual(rows, fitnesses) if gains is None else gains), excess)

@@ -57,7 +57,7 @@ def _rank_into(columns: Floats, better: Ints, equal: Ints) -> Ints:
     order = _near_order(columns)
     flat = order + starts if m > 1 else order
     ascending = columns.take(flat)
-    for row in (ascending[:, 1:] < ascending[:, :-1]).any(axis=1).nonzero()[0]:
+    for row in np.nonzero((ascending[:, 1:] < ascending[:, :-1]).any(axis=1))[0]:
         exact = ascending[row].argsort(kind="stable")  # quick, as it is nearly sorted
         moved = (exact != np.arange(n)).nonzero()[0]
         ascending[row, moved] = ascending[row, exact[moved]]
@@ -102,7 +102,7 @@ def stable_order(keys: Ints) -> Ints:
     width = int(keys.max(initial=0)).bit_length() + bits
     if width > 63:
         return keys.argsort(kind="stable")
-    packed = keys.astype(np.int32 if width < 32 else np.int64)
+    packed: Ints = keys.astype(np.int32 if width < 32 else np.int64)
     packed <<= bits
     packed |= np.arange(keys.shape[-1], dtype=packed.dtype)
     packed.sort()

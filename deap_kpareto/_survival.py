@@ -45,7 +45,7 @@ class Pool:
 
     def failed(self) -> Bools:
         """The rows with a NaN."""
-        failed = np.isnan(self.costs).any(axis=1)
+        failed = np.asarray(np.isnan(self.costs).any(axis=1))
         return failed if self.excess is None else failed | np.isnan(self.excess).any(axis=1)
 
     def violation(self) -> Floats:

@@ -28,7 +28,7 @@ def po_count(
     costs = as_costs(values, maximize)
     measure = None if weights is None else as_weights(weights, len(costs))
     if not len(costs):
-        return np.zeros(0, np.int64 if measure is None else np.float64)
+        return np.zeros(0, np.int64) if measure is None else np.zeros(0)
     return count_dominators(rank(costs).varying(), measure)
 
 

@@ -39,12 +39,6 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
-def _positive(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
-    return int(text)
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="kpareto", description="k-Pareto optimality at work.")
     parser.add_argument("--version", action="version", version=__version__)
@@ -55,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("config", help="a YAML file, or a bundled name such as paper or quick")
     run.add_argument("--out", type=Path, metavar="DIR", help="default: results/<config name>")
     where = run.add_mutually_exclusive_group()
-    where.add_argument("--jobs", type=_positive, metavar="N", help="default: all cores")
+    where.add_argument("--jobs", type=rank_command.positive, metavar="N", help="default: all cores")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     run.add_argument("--dry-run", action="store_true", help="check the config and count the runs")
     run.set_defaults(

@@ -1,4 +1,4 @@
-"""The output folder: its manifest, its lock and its run files. docs/results-format.md has the format."""
+"""The output folder: manifest, lock and run files. docs/results-format.md has the format."""
 
 import importlib.metadata
 import io

@@ -13,7 +13,7 @@ from .algorithms import baselines
 from .algorithms.deap_engine import selector
 from .algorithms.individuals import Individual, to_individuals
 from .algorithms.population import Population
-from .algorithms.variation import Variation
+from .algorithms.variation import Variation, keys_of
 from .config.schema import Timing
 from .problems.knapsack import Knapsack, generate
 from .specs import REVISION, AlgorithmSpec, VariationSpec, digest
@@ -79,6 +79,8 @@ def _parents_and_children(objectives: int, population: int, seed: int) -> list[I
     problem = Knapsack(generate(objectives, 250, seed))
     parents = problem.sample(population, rng)
     mates = parents[rng.integers(population, size=population + population % 2)]
-    children = Variation(VariationSpec(), problem, rng).children(mates, population, parents)
+    children = Variation(VariationSpec(), problem, rng).children(
+        mates, population, keys_of(parents)
+    )
     genomes = np.concatenate([parents, children])
     return to_individuals(Population(genomes[:, :0], problem.evaluate(genomes)), problem.sign)

@@ -14,7 +14,7 @@ from ..specs import AlgorithmSpec, RunSpec
 from . import baselines
 from .individuals import rows_selected
 from .population import Generations, Population, Start
-from .variation import Variation
+from .variation import Variation, keys_of
 
 Survival = Callable[[Population, int], Ints]
 
@@ -30,7 +30,7 @@ def evolve(start: Start) -> Generations:
             mates = choose_mates(spec.algorithm, population.pool, spec.population, start.rng)
             genomes = population.genomes
             merged = population + start.evaluated(
-                variation.children(genomes[mates], spec.population, genomes)
+                variation.children(genomes[mates], spec.population, keys_of(genomes))
             )
             warn_of_failures(merged.pool, stacklevel=1)
             population = merged.take(survivals[name](merged, spec.population))

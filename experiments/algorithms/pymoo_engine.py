@@ -2,6 +2,7 @@
 
 import importlib
 from functools import cache
+from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,7 +17,7 @@ from deap_kpareto._survival import Pool
 
 from .array_engine import choose_mates
 from .population import Generations, Population, Start
-from .variation import Variation
+from .variation import Variation, keys_of
 
 _CLASSES = {
     "pymoo-NSGA-II": "nsga2.NSGA2",
@@ -90,26 +91,25 @@ class _Mating:
 
     def do(self, problem: Any, pop: Any, count: int, parents: Any = None, **context: Any) -> Any:
         algorithm = self.start.spec.algorithm
-        # MOEA/D brings the parents. Its population is full of copies, so it allows duplicates.
-        known = pop.get("X") if parents is None else None
         if algorithm.mating:
             parents = pop[choose_mates(algorithm, _as_arrays(pop).pool, count, self.start.rng)]
-        elif parents is None:
+        elif parents is None:  # MOEA/D brings its own
             parents = self.selection.do(problem, pop, (count + 1) // 2, 2, **context)
         mates = np.array([parent.X for parent in parents.flat])
-        children = self.variation.children(mates, count, known)
+        children = self.variation.children(mates, count, map(attrgetter("key"), pop.tolist()))
         return PymooPopulation([Individual(X=child) for child in children])
 
 
 def _evaluate(individuals: Any, start: Start) -> None:
-    pool = start.problem.evaluate(np.array([individual.X for individual in individuals]))
+    genomes = np.array([individual.X for individual in individuals])
+    pool, keys = start.problem.evaluate(genomes), keys_of(genomes)
     if not np.isfinite(pool.costs).all():
         raise ValueError(
             "the problem gave NaN or an infinity, which pymoo's algorithms cannot rank"
         )
     violations = pool.violation()[:, None]
     for row, individual in enumerate(individuals):
-        individual.F, individual.CV = pool.costs[row], violations[row]
+        individual.F, individual.CV, individual.key = pool.costs[row], violations[row], keys[row]
         if pool.excess is not None:
             individual.G, individual.data["excess"] = np.abs(pool.excess[row]), pool.excess[row]
 

@@ -1,5 +1,6 @@
 """Crossover, mutation and repair on whole-population arrays."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,16 +20,16 @@ class Variation:
     problem: Problem
     rng: np.random.Generator
 
-    def children(self, mates: Genomes, count: int, population: Genomes | None) -> Genomes:
-        """`count` children of rows 2i and 2i + 1 of `mates`, new to `population` if it is given."""
+    def children(self, mates: Genomes, count: int, population: Iterable[bytes]) -> Genomes:
+        """`count` children of rows 2i and 2i + 1 of `mates`, new to the keys in `population`."""
         children = self.mutated(self.problem.repair(self.crossed(mates)[:count]))
-        if population is None or self.spec.duplicates == "keep":
+        if self.spec.duplicates == "keep":
             return children
-        seen = set(_keys(population))
+        seen = set(population)
         waiting = list(range(count))
         for _ in range(RETRIES):
             repeated = []
-            for row, key in zip(waiting, _keys(children[waiting]), strict=True):
+            for row, key in zip(waiting, keys_of(children[waiting]), strict=True):
                 if key in seen:
                     repeated.append(row)
                 seen.add(key)
@@ -82,6 +83,7 @@ class Variation:
         return np.logical_xor.reduce(np.arange(length) >= points)
 
 
-def _keys(genomes: Genomes) -> list[bytes]:
+def keys_of(genomes: Genomes) -> list[bytes]:
+    """Equal genomes have equal keys."""
     rows = np.packbits(genomes, axis=1) if genomes.dtype == bool else genomes + 0.0  # -0.0 is 0.0
     return np.ascontiguousarray(rows).view(f"V{rows[0].nbytes}").ravel().tolist()

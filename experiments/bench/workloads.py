@@ -9,7 +9,7 @@ from deap_kpareto._inputs import Floats
 
 from .. import problems
 from ..algorithms.population import Start
-from ..algorithms.variation import Variation
+from ..algorithms.variation import Variation, keys_of
 from ..specs import AlgorithmSpec, ProblemSpec, RunSpec, VariationSpec
 from ..worker import evolve
 
@@ -52,7 +52,7 @@ def costs_of(workload: Workload) -> Floats:
         parents = deque(evolve(start), maxlen=1)[0]
         mates = parents.genomes[start.rng.integers(n // 2, size=n // 2)]
         variation = Variation(start.spec.variation, start.problem, start.rng)
-        children = start.evaluated(variation.children(mates, n // 2, parents.genomes))
+        children = start.evaluated(variation.children(mates, n // 2, keys_of(parents.genomes)))
         return (parents + children).pool.costs
     rng = np.random.default_rng(0)
     costs = rng.random((n, m))

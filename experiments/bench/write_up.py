@@ -22,16 +22,16 @@ _LOOK_OF |= {"po_count": "PO-count", "selPOSpread": "PO-spread"}
 _LOOK_OF |= {DEAP[0]: "NSGA-II", DEAP[2]: "NSGA-III"}
 
 _METHOD = f"""\
-Times are medians over repeated calls, in milliseconds, on one thread. `>` marks a first call that \
-was stopped at that time, and a ratio that is therefore a lower bound. Every answer is checked: a \
-selection must keep the dominators of what it keeps, and a score must fit its definition on five rows.
+Times are medians over repeated calls, on one thread. `>` marks a first call that was stopped at
+that time, and a ratio that is therefore a lower bound. Every answer is checked: a selection must
+keep the dominators of what it keeps, and a score must fit its definition on five rows.
 
-- `selPO...` and DEAP's `selNSGA2` (`nd="standard"` and `"log"`) and `selNSGA3` get DEAP individuals.
+- `selPO...` and DEAP's `selNSGA2` (`nd="standard"` and `"log"`) and `selNSGA3` get individuals.
 - `floor` only reads their fitnesses with `np.array`.
-- `pymoo` is `RankAndCrowding` on its own population. `pygmo` is `select_best_N_mo` and `moocore` is \
-`pareto_rank`, both on a ready array; `pareto_rank` sorts but selects nothing.
-- `uniform` is independent uniform values, `front` has no dominance, `chain` is totally ordered, and \
-`knapsack` is the parents and children of an NSGA-II run after {GENERATIONS} generations, with their ties."""
+- `pymoo` is `RankAndCrowding` on its own population. `pygmo` is `select_best_N_mo` and `moocore`
+  is `pareto_rank`, both on a ready array; `pareto_rank` sorts, but selects nothing.
+- `uniform` is independent uniform values, `front` has no dominance, and `chain` is totally ordered.
+  `knapsack` is NSGA-II's parents and children after {GENERATIONS} generations, with their ties."""
 
 
 def write_up(readings: pd.DataFrame, folder: Path) -> None:
@@ -54,8 +54,8 @@ def write_up(readings: pd.DataFrame, folder: Path) -> None:
         _METHOD,
         "![Time against size](bench.png)",
         "## Selecting half of a population",
-        "How many times faster ours is than DEAP's default `selNSGA2`, and than the faster of pymoo "
-        "and pygmo. Below 1, ours is slower.",
+        "How many times faster ours is than DEAP's default `selNSGA2`, and than the faster of "
+        "pymoo and pygmo. Below 1, ours is slower.",
         _ratios(
             select,
             {f"{x} vs {name}": (x, rivals) for name, rivals in _RIVALS.items() for x in _OURS},

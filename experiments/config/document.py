@@ -129,7 +129,7 @@ class _Builder:
     def _mapping(self, location: Location) -> dict[str, Any]:
         own: dict[str, Any] = {}
         for event in self._children():
-            if not isinstance(event, yaml.ScalarEvent):
+            if not isinstance(event, yaml.ScalarEvent) or not event.start_mark:
                 raise self.error(event, "a key must be a word")
             key, place = event.value, (*location, event.value)
             if key in own:

@@ -10,8 +10,10 @@ from typing import Any
 from ..algorithms.catalogue import canonical, simplified
 from ..errors import UserError, suggest
 from ..specs import AlgorithmSpec, RunSpec, describe
-from . import resolve
+from .algorithm_entries import algorithm, fitted
 from .document import Document, Location, read_document
+from .faults import Fault
+from .problem_entries import Case, cases
 from .schema import Config, validate
 
 MAX_RUNS = 1_000_000
@@ -84,7 +86,7 @@ def load_plan(name: str) -> Plan:
     def checking(*place: str | int) -> Iterator[None]:
         try:
             yield
-        except resolve.Fault as fault:
+        except Fault as fault:
             faults[document.message(_locate(document, place, fault.key), str(fault))] = None
 
     sizes = sum(len(entry.objectives or [0]) for entry in config.problems)
@@ -92,28 +94,28 @@ def load_plan(name: str) -> Plan:
         message = f"{count:,} runs are over the limit of {MAX_RUNS:,}; split the experiment"
         raise UserError(document.message(("seeds",), message))
 
-    cases: dict[tuple[str, int], resolve.Case] = {}
+    found: dict[tuple[str, int], Case] = {}
     for index, problem in enumerate(config.problems):
         with checking("problems", index):
-            for case in resolve.cases(problem, config, folder):
-                if cases.setdefault((case.label, case.spec.objectives), case) is not case:
-                    raise resolve.Fault("name", f"{case.label!r} is listed twice; give it a label")
+            for case in cases(problem, config, folder):
+                if found.setdefault((case.label, case.spec.objectives), case) is not case:
+                    raise Fault("name", f"{case.label!r} is listed twice; give it a label")
 
     labels = _labels(config)
     algorithms: dict[int, AlgorithmSpec] = {}
     for index, entry in enumerate(config.algorithms):
         with checking("algorithms", index):
-            algorithms[index] = resolve.algorithm(entry, config, folder)
+            algorithms[index] = algorithm(entry, config, folder)
             if labels[index] in labels[:index]:
-                raise resolve.Fault("name", f"{labels[index]!r} is listed twice; give it a label")
+                raise Fault("name", f"{labels[index]!r} is listed twice; give it a label")
 
     cells = []
-    for case in cases.values():
+    for case in found.values():
         for index, spec in algorithms.items():
             with checking("algorithms", index):
-                fitted = resolve.fitted(spec, case, config.population)
+                suited = fitted(spec, case, config.population)
                 budget = config.population, config.generations, config.checkpoints
-                run = RunSpec(case.spec, case.variation, fitted, *budget)
+                run = RunSpec(case.spec, case.variation, suited, *budget)
                 cells.append(Cell(case.label, labels[index], run))
 
     named: dict[str, Any] = {}
@@ -137,7 +139,7 @@ def _locate(document: Document, entry: Location, key: str) -> Location:
 
 
 def _labels(config: Config) -> list[str]:
-    """An algorithm's label, or its name; unlabelled namesakes add the values that set them apart."""
+    """An algorithm's label, or its name; unlabelled namesakes add the values that differ."""
     names = [entry.label or canonical(entry.name) or entry.name for entry in config.algorithms]
     labels = []
     for entry, name in zip(config.algorithms, names, strict=True):
@@ -154,5 +156,5 @@ def _label_of(name: str, labels: list[str], key: str) -> str:
         return name
     alike = [x for x in labels if simplified(x) == simplified(canonical(name) or name)]
     if len(alike) != 1:
-        raise resolve.Fault(key, f"{name!r} is not among the algorithms; {suggest(name, labels)}")
+        raise Fault(key, f"{name!r} is not among the algorithms; {suggest(name, labels)}")
     return alike[0]

@@ -31,7 +31,7 @@ class Knapsack(Problem):
         """While a knapsack is over capacity, drop the chosen item with the lowest best ratio."""
         overweight = genomes @ self.instance.weights - self.instance.capacities
         rows = np.arange(len(genomes))
-        while (over := (overweight > 0).any(axis=1).nonzero()[0]).size:
+        while (over := np.nonzero((overweight > 0).any(axis=1))[0]).size:
             rows = rows.take(over)
             chosen = genomes.take(rows, axis=0)[:, self.drop_order]
             dropped = self.drop_order.take(chosen.argmax(axis=1))

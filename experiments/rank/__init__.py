@@ -1,0 +1,1 @@
+"""`kpareto rank`: ranking the rows of a file."""

@@ -1,4 +1,4 @@
-"""Pictures of one seed's final fronts: scatter plots for two objectives, else parallel coordinates."""
+"""Pictures of one seed's final fronts: scatter for two objectives, else parallel coordinates."""
 
 from pathlib import Path
 

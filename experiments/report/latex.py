@@ -23,8 +23,8 @@ def table(summary: pd.DataFrame, results: Results) -> str:
         )
     caption = (
         r"Mean hypervolume $\pm$ half its 95\% interval; the best is in bold. $+$ and $-$: better "
-        f"and worse than {latex_text(results.baseline)} (Wilcoxon signed-rank test, Holm-corrected, "
-        "$p < 0.05$)."
+        f"and worse than {latex_text(results.baseline)} (Wilcoxon signed-rank test, "
+        "Holm-corrected, $p < 0.05$)."
     )
     opening = [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}"]
     opening += [rf"\begin{{tabular}}{{l{'r' * (1 + len(labels))}}}", r"\hline"]

@@ -46,7 +46,7 @@ def report(
     if (summary["feasible_runs"] < summary["seeds"]).any():
         parts += [
             "## Runs that end with a feasible solution",
-            "The others count with hypervolume 0, and are left out of IGD+ and the dominated share.",
+            "The others count with hypervolume 0, and not at all in IGD+ and the dominated share.",
             _grid(summary, lambda row: f"{row.feasible_runs} of {row.seeds}"),
         ]
     parts += ["## Convergence", "![Hypervolume by generation](convergence.png)"]

@@ -1,0 +1,49 @@
+"""The appendix's score for constrained problems."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._excess import constrained_score, excess_over
+from ._inputs import Direction, Floats, as_costs
+
+__all__ = ["po_constrained"]
+
+
+def po_constrained(
+    values: ArrayLike,
+    constraints: ArrayLike,
+    *,
+    low: ArrayLike = -np.inf,
+    high: ArrayLike = 0.0,
+    maximize: Direction = False,
+    log: bool = False,
+) -> Floats:
+    """The probability that a random row is at least as good, were all columns independent.
+
+    `values` (n, m) holds the objectives and `constraints` (n, c) the constraint values. A row is
+    feasible if `low <= constraints <= high`; each bound is one number, or one per constraint. The
+    default is g(x) <= 0. For an equality, give a small interval.
+
+    Every feasible row scores below every infeasible one. The infeasible are ordered by how many
+    rows come as close to each constraint. With hundreds of columns, use `log` against underflow.
+    Takes O((c + m) n log n).
+
+    >>> po_constrained([[1], [2], [0], [0]], [[-1], [0], [3], [5]])
+    array([0.375, 0.5  , 0.75 , 1.   ])
+    """
+    costs = as_costs(values, maximize)
+    unconstrained = np.shape(constraints) == (len(costs), 0)
+    given = (
+        np.zeros((len(costs), 0)) if unconstrained else as_costs(constraints, name="constraints")
+    )
+    if len(given) != len(costs):
+        raise ValueError(f"values has {len(costs)} rows, but constraints has {len(given)}")
+    if not len(costs):
+        return np.zeros(0)
+    lows, highs = np.asarray(low, np.float64), np.asarray(high, np.float64)
+    for name, bound in (("low", lows), ("high", highs)):
+        if bound.shape not in ((), given.shape[1:]):
+            raise ValueError(f"{name} has {bound.size} entries for {given.shape[1]} constraints")
+    if not (lows <= highs).all():
+        raise ValueError(f"low must not exceed high, but low is {lows} and high is {highs}")
+    return constrained_score(costs, excess_over(given, lows, highs), log)

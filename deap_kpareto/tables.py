@@ -1,0 +1,202 @@
+"""Ranking the rows of a pandas DataFrame by criteria (the paper's exploratory queries)."""
+
+import dataclasses
+import difflib
+import operator
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+try:
+    import pandas as pd
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError("tables need pandas: pip install pandas", name="pandas") from error
+
+from ._count import count_dominators
+from ._excess import excess_over
+from ._inputs import Bools, Floats, as_costs, check_choice
+from ._prob import estimate
+from ._ranks import rank
+
+__all__ = ["COUNT_LIMIT", "Criterion", "between", "equals", "maximize", "minimize", "rank_table"]
+
+COUNT_LIMIT = 200_000
+"""The most rows that the method "count" takes with three or more criteria."""
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """Made by `minimize`, `maximize`, `between` and `equals`; `~` negates it."""
+
+    column: Hashable
+    _kind: str
+    _operands: tuple[Any, ...] = ()
+    _negated: bool = False
+
+    def __invert__(self) -> "Criterion":
+        if self._kind in ("min", "max"):
+            return Criterion(self.column, "max" if self._kind == "min" else "min")
+        return dataclasses.replace(self, _negated=not self._negated)
+
+
+def minimize(column: Hashable) -> Criterion:
+    """Smaller is better."""
+    return Criterion(column, "min")
+
+
+def maximize(column: Hashable) -> Criterion:
+    """Larger is better."""
+    return Criterion(column, "max")
+
+
+def between(column: Hashable, low: float, high: float) -> Criterion:
+    """Within [low, high] is best, then nearer to it. Negated: outside, then nearer to an end."""
+    if not low <= high:
+        raise ValueError(
+            f"the interval for {column!r} runs from {low} to {high}; put the lower first"
+        )
+    return Criterion(column, "between", (low, high))
+
+
+def equals(column: Hashable, value: Any) -> Criterion:
+    """Equal to `value` is better than not. Text matches whatever its case and outer spaces."""
+    return Criterion(column, "equals", (value,))
+
+
+def rank_table(
+    table: pd.DataFrame,
+    criteria: Iterable[Criterion],
+    *,
+    method: str = "count",
+    top: int | None = None,
+) -> pd.DataFrame:
+    """A copy of `table`, best row first, with a column `po`; `top` keeps that many rows.
+
+    "count" gives the number of rows that are preferable. "prob" estimates their share as `po_prob`
+    does, and adds each criterion's self-information, -ln(share at least as good), as `info_...`.
+    Of rows with equal `po`, those that miss fewer `between` and `equals` criteria come first. An
+    empty cell is worst in its criterion, with a warning.
+    """
+    check_choice("method", method, ("count", "prob"))
+    criteria = [criteria] if isinstance(criteria, Criterion) else list(dict.fromkeys(criteria))
+    if not criteria or not all(isinstance(each, Criterion) for each in criteria):
+        raise ValueError("give at least one criterion, such as minimize('rent')")
+    if top is not None and operator.index(top) < 0:
+        raise ValueError(f"top must be at least 0, not {top}")
+    _check_size(len(table), len(criteria), method)
+    n, columns = len(table), [table.iloc[:, _position(table.columns, x.column)] for x in criteria]
+    costs = np.zeros((n, len(criteria)))
+    for index, (criterion, cells) in enumerate(zip(criteria, columns, strict=True)):
+        costs[:, index] = _costs(criterion, cells)
+    added: list[tuple[str, Any]] = [("po", np.zeros(0))]
+    order = np.zeros(0, np.intp)
+    if n:
+        ranks = rank(costs)
+        if method == "count":
+            added = [("po", classes := count_dominators(ranks.varying()))]
+        else:
+            scores = estimate(ranks, "inclusive")
+            added, classes = (
+                [("po", scores.share(n, len(criteria), False))],
+                scores.classes(len(criteria)),
+            )
+            for each, counts in zip(criteria, ranks.better + ranks.equal, strict=True):
+                added.append(
+                    (f"info_{'not_' * each._negated}{each._kind}_{each.column}", np.log(n / counts))
+                )
+        missed = (costs[:, [bool(each._operands) for each in criteria]] > 0).sum(axis=1)
+        order = np.lexsort((missed, classes))[:top]
+    ranked = table.take(order)
+    for name, values in added:
+        ranked.insert(ranked.shape[1], _unused(name, ranked.columns), values[order])
+    return ranked
+
+
+def _check_size(rows: int, criteria: int, method: str) -> None:
+    if method == "count" and criteria > 2 and rows > COUNT_LIMIT:
+        raise ValueError(
+            f"{rows:,} rows are too many for the method 'count', whose limit is {COUNT_LIMIT:,} "
+            "with three or more criteria; use the method 'prob'"
+        )
+
+
+def _folded(text: Any) -> Any:
+    return " ".join(text.casefold().split()) if isinstance(text, str) else text
+
+
+def _position(names: Sequence[Any], name: Hashable) -> int:
+    """The column called `name`, or else the one that differs only in case or spacing."""
+    found = [i for i, each in enumerate(names) if each == name]
+    found = found or [i for i, each in enumerate(names) if _folded(each) == _folded(name)]
+    if len(found) > 1:
+        raise ValueError(f"{len(found)} columns are called {name!r}; rename all but one")
+    if not found:
+        listed = {str(_folded(each)): each for each in names}
+        close = difflib.get_close_matches(str(_folded(name)), listed, n=1)
+        hint = (
+            f"did you mean {listed[close[0]]!r}?"
+            if close
+            else f"the columns are {list(names)!r:.400}"
+        )
+        raise ValueError(f"there is no column {name!r}; {hint}")
+    return found[0]
+
+
+def _unused(name: str, names: Sequence[Any]) -> str:
+    numbered = (f"{name}_{number}" for number in range(2, len(names) + 3))
+    return next(each for each in (name, *numbered) if each not in names)
+
+
+def _costs(criterion: Criterion, cells: pd.Series) -> Floats:
+    if cells.dtype.kind == "O":
+        codes, distinct = pd.factorize(cells)
+        folded = [_folded(each) for each in distinct]
+        cells = pd.Series(np.array([*folded, ""], object)[codes], cells.index, name=cells.name)
+        empty: Bools = (cells == "").to_numpy()
+    else:
+        empty = cells.isna().to_numpy()
+    if empty.any():
+        warnings.warn(
+            f"column {cells.name!r} has {empty.sum()} empty cell(s), the first in row "
+            f"{cells.index[empty.argmax()]}; an empty cell counts as worst",
+            stacklevel=3,
+        )
+    costs = np.full(len(cells), np.inf)
+    filled = cells[~empty]
+    if criterion._kind == "equals":
+        matches = (filled == _folded(criterion._operands[0])).to_numpy(bool)
+        if len(cells) and not matches.any():
+            warnings.warn(
+                f"no row has {criterion._operands[0]!r} in column {cells.name!r}", stacklevel=3
+            )
+        costs[~empty] = matches == criterion._negated
+    elif len(filled):
+        costs[~empty] = _numeric_costs(criterion, filled)
+    return costs
+
+
+def _numeric_costs(criterion: Criterion, cells: pd.Series) -> Floats:
+    if cells.dtype.kind in "mM" and criterion._operands:
+        raise ValueError(f"column {cells.name!r} holds times, and between() needs numbers")
+    numbers = pd.to_numeric(cells, errors="coerce")
+    if (words := numbers.isna().to_numpy()).any():
+        row = words.argmax()
+        raise ValueError(
+            f"column {cells.name!r}, row {cells.index[row]}: {cells.iloc[row]!r} is not a number"
+        )
+    values = as_costs(numbers.to_numpy()[:, None], criterion._kind == "max")[:, 0]
+    if not criterion._operands:
+        return values
+    low, high = criterion._operands
+    distance = np.abs(excess_over(values, low, high))
+    if not criterion._negated:
+        return distance
+    inside = (distance == 0).nonzero()[0]
+    costs = np.zeros(len(values))
+    with np.errstate(invalid="ignore"):  # an infinite value at an infinite end
+        depth = np.fmin(values[inside] - low, high - values[inside])
+    costs[inside] = np.fmax(depth, np.finfo(float).smallest_normal)
+    return costs

@@ -1,0 +1,58 @@
+"""Blaming a key for what goes wrong while an entry of a config is resolved."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import UserError
+from ..usercode import UserCode, capture
+from .schema import Named
+
+MEMORY_LIMIT = 8 * 2**30
+
+
+class Fault(Exception):
+    """A fault in the key of an entry that is being resolved."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+@contextmanager
+def blaming(key: str, prefix: str = "") -> Iterator[None]:
+    """Whatever goes wrong in a data file, pymoo or the user's code is a fault of `key`."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except Fault:
+        raise
+    except UserError as error:
+        raise Fault(key, str(error)) from error
+    except (Exception, SystemExit) as error:
+        raise Fault(key, f"{prefix}{type(error).__name__}: {error}") from error
+
+
+def check_memory(size: float, key: str, advice: str) -> None:
+    if size > MEMORY_LIMIT:
+        gibibytes = f"{min(size, 1e30) / 2**30:,.0f}"
+        raise Fault(
+            key, f"a run needs about {gibibytes} GiB of memory, over the limit of 8; {advice}"
+        )
+
+
+def refuse(entry: Named, keys: tuple[str, ...], reason: str) -> None:
+    for key in keys:
+        if getattr(entry, key) not in (None, {}, []):
+            raise Fault(key, f"{reason}; remove it")
+
+
+def code_of(entry: Named, folder: Path) -> UserCode:
+    with blaming("name"):
+        return capture(entry.name, folder, [path_of(folder, name) for name in entry.depends])
+
+
+def path_of(folder: Path, name: str) -> Path:
+    return folder / Path(name.replace("\\", "/")).expanduser()

@@ -1,0 +1,107 @@
+"""From the arguments of `kpareto rank` to its output."""
+
+import argparse
+import re
+import sys
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from deap_kpareto import tables
+
+from ..errors import UserError
+from ..escape import csv_text
+from ..files import write_atomically
+from .numbers import read_number, read_numbers
+from .sheet import Sheet, decode, read_sheet
+
+_SCREEN_ROWS = 50
+
+
+def rank_file(arguments: argparse.Namespace) -> None:
+    if not arguments.criteria:
+        raise UserError("give at least one criterion, such as --min COLUMN")
+    out, source = arguments.out, Path(arguments.file)
+    try:
+        data = sys.stdin.buffer.read() if arguments.file == "-" else source.read_bytes()
+    except OSError as error:
+        raise UserError(f"{source}: cannot read it: {error.strerror}") from error
+    if out and out.exists() and (out.is_dir() or (source.exists() and out.samefile(source))):
+        raise UserError(f"--out {out} is a folder or the input; name another file")
+    with warnings.catch_warnings(record=True) as seen:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            wanted = [column for _, column, *_ in arguments.criteria]
+            ranked = _ranked(read_sheet(decode(data, arguments.encoding), wanted), arguments)
+        except ValueError as error:
+            raise UserError(f"{source}: {error}") from error
+    for text in dict.fromkeys(str(warning.message) for warning in seen):
+        print(f"warning: {text}", file=sys.stderr)
+    if out is None and sys.stdout.isatty():
+        print(_for_screen(ranked, arguments.top or _SCREEN_ROWS))
+    elif out is None:
+        sys.stdout.buffer.write(_as_csv(ranked))
+        sys.stdout.flush()
+    elif out.exists() and not out.is_file():  # a pipe or a device must not be replaced
+        out.write_bytes(_as_csv(ranked))
+    else:
+        write_atomically(out, _as_csv(ranked))
+
+
+def _ranked(sheet: Sheet, arguments: argparse.Namespace) -> pd.DataFrame:
+    """Rank by what the cells mean, and return them as they were written."""
+    cells = sheet.cells
+    positions = [tables._position(cells.columns, column) for _, column, *_ in arguments.criteria]
+    tables._check_size(len(cells), len(set(arguments.criteria)), arguments.method)
+    if cells.empty:
+        raise ValueError("it has a header, but no rows")
+    meant, numeric = cells.copy(deep=False), set()
+    for position, (kind, _, *operands) in zip(positions, arguments.criteria, strict=True):
+        optional = kind.endswith("equals")  # compared as numbers only if all of them are
+        if position not in numeric and not (optional and read_number(operands[0]) is None):
+            with suppress(*[ValueError] * optional):
+                meant.isetitem(position, read_numbers(sheet, position, arguments.decimal))
+                numeric.add(position)
+    criteria = [
+        _criterion(kind, cells.columns[position], operands, position in numeric)
+        for position, (kind, _, *operands) in zip(positions, arguments.criteria, strict=True)
+    ]
+    ranked = tables.rank_table(meant, criteria, method=arguments.method, top=arguments.top)
+    return pd.concat([cells.loc[ranked.index], ranked.iloc[:, cells.shape[1] :]], axis=1)
+
+
+def _criterion(kind: str, column: str, operands: list[str], numeric: bool) -> tables.Criterion:
+    values: list[Any] = [read_number(text) if numeric else text for text in operands]
+    if None in values:
+        raise ValueError(
+            f"--{kind} {column}: {operands[values.index(None)]!r} is not a plain number; "
+            "type it as in 1200 or 2.5"
+        )
+    makers: dict[str, Any] = {"min": tables.minimize, "max": tables.maximize}
+    makers |= {"between": tables.between, "equals": tables.equals}
+    criterion = makers[kind.removeprefix("not-")](column, *values)
+    return ~criterion if kind.startswith("not-") else criterion
+
+
+def _as_csv(ranked: pd.DataFrame) -> bytes:
+    safe = ranked.set_axis([csv_text(name) for name in ranked.columns], axis=1)
+    for position, (_, cells) in enumerate(ranked.items()):
+        if cells.dtype.kind == "O" and re.search(
+            r"\0\s*[=+\-@\t\r]", "\0" + "\0".join(cells.tolist())
+        ):
+            safe.isetitem(position, cells.map(csv_text))
+    # With both line-end characters as the terminator, a cell that holds either is quoted.
+    return safe.to_csv(index=False, lineterminator="\r\n", float_format="%.10g").encode()
+
+
+def _for_screen(ranked: pd.DataFrame, rows: int) -> str:
+    def printable(cell: Any) -> Any:
+        return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell) if isinstance(cell, str) else cell
+
+    shown = ranked.head(rows).map(printable).rename(columns=printable)
+    text = shown.to_string(index=False, max_colwidth=40, float_format="{:.3g}".format)
+    more = len(ranked) - len(shown)
+    return text + (f"\n... and {more:,} more rows; use --top or --out" if more else "")
