@@ -16,6 +16,7 @@ def finite(costs: Floats) -> Floats:
     real = np.isfinite(costs)
     low = costs.min(axis=1, where=real, initial=1e308, keepdims=True)
     high = costs.max(axis=1, where=real, initial=-1e308, keepdims=True)
+    low = np.minimum(low, high)  # where an objective has no finite value
     shrink = np.where((low < -1e300) | (high > 1e300), 0.25, 1.0)
     span = high * shrink - low * shrink
     unit = (np.where(real, costs, low) * shrink - low * shrink) / np.where(span > 0, span, 1)

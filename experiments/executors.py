@@ -1,5 +1,6 @@
 """Where runs are computed: in local processes, or on Dask. Outcomes come back as they finish."""
 
+import multiprocessing
 import os
 import signal
 import sys
@@ -21,6 +22,7 @@ Outcomes = Generator[tuple[Task, Run | Failure], None, None]
 _TRIES = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _DIED = Failure("its worker process died each time (a crash, or too little memory?)")
+_of_thread = threading.local()
 
 
 def locally(tasks: Sequence[Task], jobs: int | None) -> Outcomes:
@@ -33,10 +35,7 @@ def locally(tasks: Sequence[Task], jobs: int | None) -> Outcomes:
         if not waiting:
             return
         if pool is None:
-            pool = loky.ProcessPoolExecutor(
-                1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
-            )
-            pools.append(pool)
+            pools.append(pool := _one_process())
         try:
             future = pool.submit(attempt, waiting[0][0])
         except BrokenExecutor:  # it died while idle
@@ -58,6 +57,12 @@ def locally(tasks: Sequence[Task], jobs: int | None) -> Outcomes:
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=bool(running))
+
+
+def _one_process() -> Any:
+    return loky.ProcessPoolExecutor(
+        1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
 
 
 def _follow(parent: int) -> None:
@@ -84,7 +89,7 @@ def on_dask(tasks: Sequence[Task], address: str) -> Outcomes:
     with client:
         if not client.nthreads():
             print(f"waiting for workers to join {address}", file=sys.stderr)
-        futures = {client.submit(attempt, task, pure=False): task for task in tasks}
+        futures = {client.submit(_attempt_apart, task, pure=False): task for task in tasks}
         for future in as_completed(futures, loop=client.loop):
             task = futures.pop(future)
             try:
@@ -97,3 +102,18 @@ def on_dask(tasks: Sequence[Task], address: str) -> Outcomes:
                 outcome = Failure(f"{type(error).__name__}: {error}")
             future.release()
             yield task, outcome
+
+
+def _attempt_apart(task: Task) -> Run | Failure:
+    """On a Dask worker: compute in a child process, one for each of the worker's threads.
+
+    DEAP and users' code draw from the global generators, and so does Dask's own event loop.
+    """
+    multiprocessing.current_process().daemon = False  # or it could have no children
+    for _ in range(_TRIES):
+        _of_thread.pool = getattr(_of_thread, "pool", None) or _one_process()
+        try:
+            return _of_thread.pool.submit(attempt, task).result()
+        except BrokenExecutor:
+            _of_thread.pool = None
+    return _DIED

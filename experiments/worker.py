@@ -2,7 +2,6 @@
 
 import importlib
 import random
-import threading
 import time
 import traceback
 import warnings
@@ -21,8 +20,6 @@ from .store import Run, package_versions
 from .usercode import imported
 
 _ENGINES = {"array": "array_engine", "deap": "deap_engine", "pymoo": "pymoo_engine", "jde": "jde"}
-_ONE_AT_A_TIME = threading.Lock()
-"""DEAP and users' code draw from the global generators, which a Dask worker's threads share."""
 _yardsticks: dict[str, tuple[Yardstick, float | None]] = {}
 
 
@@ -41,7 +38,7 @@ class Failure:
 def attempt(task: Task) -> Run | Failure:
     """Compute a run, and turn whatever it raises into a report."""
     try:
-        with _ONE_AT_A_TIME, threadpool_limits(1):
+        with threadpool_limits(1):
             return compute(task.spec, task.seed)
     except (Exception, SystemExit) as error:
         return Failure(f"{type(error).__name__}: {error}", traceback.format_exc())

@@ -29,7 +29,7 @@ def grid(small: bool) -> list[Workload]:
     """`small` is a check that the benchmark works, and says nothing about speed."""
     if small:
         return [
-            *(Workload("select", shape, 3, 40) for shape in SHAPES),
+            Workload("select", "knapsack", 3, 40),
             Workload("score", "uniform", 2, 100),
             Workload("run", "knapsack", 2, 8),
         ]

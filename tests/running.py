@@ -1,0 +1,46 @@
+"""Helpers for the tests that start real processes."""
+
+import subprocess
+import sys
+import time
+
+import pandas as pd
+
+SLOW_CODE = """
+import os, time
+from deap import tools
+
+def select(individuals, k):
+    time.sleep(float(os.environ.get("PAUSE", 0)))
+    return tools.selTournament(individuals, k, 2)
+"""
+CONFIG = """
+problems: {name: knapsack, items: 30}
+algorithms: [PO-spread, "slow:select"]
+population: 10
+generations: 5
+seeds: 6
+"""
+
+
+def start(*arguments, **options):
+    command = [sys.executable, "-m", "kpareto_experiments", *map(str, arguments)]
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def stored(folder):
+    return sorted(folder.glob("runs/*/*.npz"))
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+
+
+def numbers(folder):
+    """Everything in runs.csv but the times."""
+    return pd.read_csv(folder / "runs.csv").drop(columns="seconds").to_csv(index=False)

@@ -1,0 +1,105 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from kpareto_experiments import problems, worker
+from kpareto_experiments.algorithms.catalogue import CATALOGUE
+from kpareto_experiments.algorithms.jde import three_others
+from kpareto_experiments.algorithms.population import Start
+from kpareto_experiments.algorithms.variation import Variation, keys_of
+from kpareto_experiments.problems.knapsack import Knapsack, generate
+from kpareto_experiments.specs import Instance, VariationSpec
+
+ENTRIES = [
+    *CATALOGUE,
+    *(f"{{name: {name}, engine: deap}}" for name in ("NSGA-III", "PO-prob*", "PO-spread")),
+    "{name: RVEA, mating: neighbors}",
+    "{name: PO-count, mating: tournament}",
+    "{name: NSGA-II, mating: neighbors, engine: deap}",
+]
+ROOMY = Knapsack(Instance(np.ones((200, 1)), np.ones((200, 1)), np.array([200.0])))
+
+
+def spec_of(plan, problem, algorithm, more="population: 11\ngenerations: 8"):
+    return plan(f"problems: {problem}\nalgorithms: {algorithm}\n{more}").cells[0].spec
+
+
+@pytest.mark.parametrize("entry", ENTRIES)
+def test_one_budget_one_start_and_one_result_per_seed(plan, entry):
+    spec = spec_of(plan, "zdt1", entry)
+    problem, evaluated = problems.build(spec.problem, 0), []
+    evaluate = problem.evaluate
+    problem.evaluate = lambda genomes: evaluated.extend(genomes.tolist()) or evaluate(genomes)
+    worker.seed_globals(0)
+    *_, final = worker.evolve(Start.of(spec, problem, 0))
+    assert len(evaluated) == 11 * 9
+    assert evaluated[:11] == Start.of(spec_of(plan, "zdt1", "NSGA-II"), problem, 0).genomes.tolist()
+    assert evaluate(final.genomes).costs == pytest.approx(final.pool.costs)
+    assert np.array_equal(worker.compute(spec, 0).genomes, final.genomes)
+
+
+def test_the_engines_agree(plan):
+    more = "population: 16\ngenerations: 12"
+    specs = [
+        spec_of(plan, "{name: knapsack, items: 50}", f"{{name: PO-prob, engine: {x}}}", more)
+        for x in ("array", "deap")
+    ]
+    ratios = [
+        np.divide(*(worker.compute(x, seed).record["hypervolume"] for x in specs))
+        for seed in range(25)
+    ]
+    assert abs(np.mean(ratios) - 1) < 3 * np.std(ratios) / 5 < 0.03
+
+
+def test_po_prob_star_is_po_prob_and_then_nsga2(plan):
+    def history(algorithm):
+        spec = spec_of(plan, "knapsack", algorithm)
+        start = Start.of(spec, problems.build(spec.problem, 0), 0)
+        return [population.pool.costs.tolist() for population in worker.evolve(start)]
+
+    star, plain = history("{name: PO-prob*, switch: 0.5}"), history("PO-prob")
+    assert star[:5] == plain[:5]
+    assert star[5] != plain[5]
+    assert history("{name: PO-prob*, switch: 0}") == history("NSGA-II")
+
+
+def test_spread_keeps_the_front_that_prob_loses(plan):
+    more = "population: 40\ngenerations: 80"
+    specs = [
+        spec_of(plan, "{name: dtlz2, objectives: 3}", x, more)
+        for x in ("PO-prob", "NSGA-II", "PO-spread")
+    ]
+    prob, nsga2, spread = (worker.compute(spec, 0).record["hypervolume"] for spec in specs)
+    assert prob < 0.8 * nsga2 < nsga2 < spread
+
+
+def test_jde_finds_a_known_constrained_optimum(plan):
+    run = worker.compute(spec_of(plan, "g6", "PO-jDE", "population: 40\ngenerations: 400"), 0)
+    assert run.objectives[run.violation == 0].min() == pytest.approx(-6961.814, rel=1e-4)
+
+
+def test_three_others_are_distinct_and_unrestricted():
+    rng = np.random.default_rng(0)
+    seen = {(row, *others) for _ in range(200) for row, others in enumerate(three_others(4, rng).T)}
+    assert seen == set(itertools.permutations(range(4)))
+
+
+@pytest.mark.parametrize(
+    ("crossover", "most_cuts"), [("uniform", 199), ("one-point", 1), ("two-point", 2)]
+)
+def test_crossover_and_mutation(crossover, most_cuts):
+    variation = Variation(VariationSpec(crossover), ROOMY, np.random.default_rng(0))
+    children = variation.crossed(np.tile([[True], [False]], (1000, 200)))
+    assert (children[::2] != children[1::2]).all()
+    assert np.diff(children).sum(axis=1).max() <= most_cuts
+    assert children[::2].mean() == pytest.approx(2 / 3 if most_cuts == 2 else 0.5, abs=0.03)
+    assert (variation.mutated(children) != children).mean() == pytest.approx(0.01, rel=0.06)
+
+
+def test_duplicates_are_mutated_again_but_not_for_ever():
+    rng, clones = np.random.default_rng(0), np.zeros((100, 200), bool)
+    children = Variation(VariationSpec(), ROOMY, rng).children(clones, 99, keys_of(clones))
+    assert len({*keys_of(children), *keys_of(clones)}) == 100
+    tiny = Variation(VariationSpec(), Knapsack(generate(2, 2, 0)), rng)
+    assert len(tiny.children(clones[:, :2], 99, [])) == 99

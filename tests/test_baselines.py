@@ -1,0 +1,73 @@
+"""The array baselines against DEAP's own functions, on populations from real runs."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from deap import tools
+from scipy import stats
+
+from kpareto_experiments.algorithms import baselines
+from kpareto_experiments.bench.workloads import Workload, costs_of
+from literal import population, rows_of
+
+K = 60
+
+
+@pytest.fixture(scope="module", params=[2, 3, 6, 10, 25])
+def costs(request):
+    return costs_of(Workload("select", "knapsack", request.param, 2 * K))
+
+
+def test_the_same_fronts(costs):
+    *whole, last = map(rows_of, tools.sortNondominated(population(costs), K))
+    ours = baselines.split_fronts(costs, K)
+    assert (sorted(ours[0]), sorted(ours[1])) == (sorted(x for y in whole for x in y), sorted(last))
+
+
+def test_nsga2_picks_deaps_survivors_up_to_ties(costs):
+    whole, last = baselines.split_fronts(costs, K)
+    front = population(costs[last])
+    tools.emo.assignCrowdingDist(front)
+    distances = baselines.deap_crowding(costs[last])
+    assert distances.tolist() == pytest.approx([each.fitness.crowding_dist for each in front])
+    # DEAP's order within a front is its own, and settles ties. Given that order, all agree.
+    order = [
+        x for front in tools.sortNondominated(population(costs), 2 * K) for x in rows_of(front)
+    ]
+    ours = np.array(order)[baselines.nsga2(costs[order], K)]
+    assert set(whole) <= set(ours) == set(rows_of(tools.selNSGA2(population(costs), K)))
+
+
+def test_nsga3_finds_deaps_niches_and_distances(costs, monkeypatch):
+    points = baselines.reference_points(
+        costs.shape[1], baselines.default_divisions(costs.shape[1], 250)
+    )
+    calls, associate = [], tools.emo.associate_to_niche
+
+    def spy(fitnesses, *others):
+        calls.append((fitnesses, *associate(fitnesses, *others)))
+        return calls[-1][1:]
+
+    monkeypatch.setattr(tools.emo, "associate_to_niche", spy)
+    tools.selNSGA3(population(costs), K, points)
+    ((fitnesses, niches, distances),) = calls
+    ours = baselines.associate(fitnesses, points)
+    assert np.array_equal(ours[0], niches)
+    assert ours[1] == pytest.approx(distances, abs=1e-9)
+
+
+@pytest.mark.parametrize("k", [2, 4, 6])
+def test_nsga3_fills_niches_with_deaps_odds(k):
+    niches, counts = np.array([0, 0, 0, 1, 1, 2, 2, 3, 3]), np.array([0, 1, 0, 2, 0])
+    distances, rng = np.array([3.0, 1, 2, 1, 2, 2, 1, 1, 2]), np.random.default_rng(0)
+    np.random.seed(0)
+    ours = Counter(
+        frozenset(baselines.fill_niches(niches, distances, counts, k, rng)) for _ in range(800)
+    )
+    theirs = Counter(
+        frozenset(tools.emo.niching(range(9), k, niches, distances, counts.copy()))
+        for _ in range(800)
+    )
+    assert set(ours) == set(theirs)
+    assert stats.chi2_contingency([[ours[x], theirs[x]] for x in ours]).pvalue > 0.001

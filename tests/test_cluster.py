@@ -1,0 +1,59 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from distributed import Client
+
+from running import numbers, start, stored, wait_until
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two workers on loopback, in a folder of their own."""
+    processes, folder = [], tmp_path / "cluster"
+    folder.mkdir()
+
+    def dask(*arguments):
+        command = [
+            sys.executable,
+            "-m",
+            "dask",
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+        ]
+        command += ["--dashboard-address", "127.0.0.1:0"]
+        processes.append(subprocess.Popen(command, cwd=folder, env=os.environ | {"PAUSE": "0.2"}))
+
+    try:
+        dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        file = folder / "scheduler.json"
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        dask("worker", address, "--nthreads", "1", "--no-nanny")
+        dask("worker", address, "--nthreads", "2", "--nanny")
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_local_numbers_though_a_worker_dies(cluster, undisturbed, tmp_path):
+    (address, workers), (config, expected), out = cluster, undisturbed, tmp_path / "out"
+    shutil.copytree(config.parent, tmp_path / "private")
+    process = start("run", tmp_path / "private/config.yaml", "--out", out, "--scheduler", address)
+    assert "12 to compute" in process.stdout.readline()
+    shutil.rmtree(tmp_path / "private")  # so the workers can have the user's code only by message
+    wait_until(lambda: len(stored(out)) >= 2)
+    workers[0].kill()
+    assert len(stored(out)) < 12
+    _, errors = process.communicate(timeout=180)
+    assert process.returncode == 0, errors
+    assert numbers(out) == numbers(expected)

@@ -1,0 +1,88 @@
+from pathlib import Path
+
+import pytest
+
+GOOD = """# Größe
+problems:
+  - name: knapsack
+    objectives: [5]
+algorithms:
+  - NSGA-II
+  - {name: PO-prob, estimator: strict}
+baseline: NSGA-II
+mutation_rate: 0.01
+population: 11
+"""
+SAVED = {
+    "bom": GOOD.encode("utf-8-sig"),
+    "utf-16": GOOD.encode("utf-16"),
+    "utf-16 unmarked": GOOD.encode("utf-16-le"),
+    "cp1252": GOOD.encode("cp1252"),
+    "crlf": GOOD.replace("\n", "\r\n"),
+    "nsga-ii": GOOD.replace("NSGA-II", "nsga-ii"),
+    "NSGA2": GOOD.replace("NSGA-II", "NSGA2", 1),
+    "1e-2": GOOD.replace("0.01", "1e-2"),
+    "one number": GOOD.replace("[5]", "5"),
+    "merge": GOOD.replace("{name: PO-prob,", "{<<: {name: PO-prob},"),
+}
+BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(9))
+BAD = [
+    ("population", "populaton", "line 10: populaton: unknown key; did you mean 'population'?"),
+    ("estimator", "estimater", "algorithms[1].estimater: unknown key; did you mean 'estimator'"),
+    ("knapsack", "knapsak", "did you mean 'knapsack'"),
+    ("PO-prob", "PO-prop", "did you mean 'PO-prob'"),
+    ("strict", "stict", "did you mean 'strict'"),
+    ("baseline: NSGA-II", "baseline: RVEA", "baseline: 'RVEA' is not among the algorithms"),
+    (
+        "population: 11",
+        "population: 11\npopulation: 12",
+        "duplicate key 'population', first on line 10",
+    ),
+    ("11", "many", "population: it should be a valid integer, but it is 'many'"),
+    ("11", "1", "population: it should be greater than or equal to 2"),
+    ("0.01", "1.5", "mutation_rate: it should be less than or equal to 1"),
+    ("PO-prob", "PO-count", "PO-count does not take this key"),
+    ("{name: PO-prob, estimator: strict}", "nsga2", "listed twice"),
+    ("knapsack", "zdt1", "zdt1 has 2 objectives, not 5"),
+    ("{name: PO-prob, estimator: strict}", "nowhere:select", "no module 'nowhere'"),
+    ("{name: PO-prob, estimator: strict}", "deap.tools:selNSGA3", "ref_points"),
+    ("population: 11", "reference_point: [1, 2]", "give 1, or all 5"),
+    ("population: 11", "crossover: sbx", "sbx cannot cross the bits"),
+    ("  - NSGA-II", "\t- NSGA-II", "indent with spaces"),
+    ("11", "!!python/object/apply:os.getcwd []", "is not allowed"),
+    ("11", "1000000", "GiB of memory"),
+    ("11", "[" * 5000, "levels of nesting"),
+    ("# Größe", BOMB, "with aliases expanded"),
+    ("# Größe", "#" * 2**20, "limit of 1 MiB"),
+    (GOOD, "", "expected keys"),
+]
+
+
+@pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
+def test_files_as_they_are_saved(plan, content):
+    assert plan(content).manifest()["cells"] == plan(GOOD).manifest()["cells"]
+    assert plan(content).config.baseline == "NSGA-II"
+
+
+@pytest.mark.parametrize(("old", "new", "message"), BAD, ids=[case[2] for case in BAD])
+def test_faults_are_named_before_any_work(kpareto, write, tmp_path, old, new, message):
+    config = write("bad.yaml", GOOD.replace(old, new))
+    status, _, errors = kpareto("run", config, "--out", tmp_path / "out")
+    assert status == 2
+    assert message in errors
+    assert "bad.yaml" in errors
+    assert not (tmp_path / "out").exists()
+
+
+def test_all_faults_come_at_once(kpareto, write):
+    errors = kpareto("run", write("bad.yaml", GOOD.replace("11", "x").replace("0.01", "y")))[2]
+    assert len(errors.splitlines()) == 2
+
+
+def test_bundled_configs(kpareto, tmp_path):
+    assert (
+        "1200 runs: 0 already stored" in kpareto("run", "paper", "--dry-run", "--out", tmp_path)[1]
+    )
+    assert "did you mean 'paper'" in kpareto("run", "papr")[2]
+    for path in (Path(__file__).parents[1] / "configs").glob("*.yaml"):
+        assert kpareto("run", path.stem, "--dry-run", "--out", tmp_path)[0] == 0

@@ -1,0 +1,62 @@
+import itertools
+
+import numpy as np
+import pytest
+from pymoo.indicators.igd_plus import IGDPlus
+
+from kpareto_experiments import worker
+from kpareto_experiments.hypervolume import hypervolume
+from kpareto_experiments.metrics import Yardstick, beaten_percent
+
+
+def inclusion_exclusion(corners):
+    subsets = (
+        x for size in range(1, len(corners) + 1) for x in itertools.combinations(corners, size)
+    )
+    return sum((-1) ** (len(x) + 1) * np.min(x, axis=0).prod() for x in subsets)
+
+
+@pytest.mark.parametrize("m", [1, 2, 5])
+def test_exact_values_leave_the_input_alone(m):
+    corners = np.random.default_rng(m).random((9, m))
+    costs = np.vstack([1 - corners, np.full(m, 2)])
+    costs.flags.writeable = False
+    assert hypervolume(costs, np.ones(m), None) == pytest.approx((inclusion_exclusion(corners), 0))
+
+
+@pytest.mark.parametrize("least", [0.9, 0.5, 0.001])
+def test_estimates_at_25_objectives_however_little_of_the_box_is_filled(least):
+    corners = np.random.default_rng(0).uniform(least, 1, (12, 25))
+    exact = inclusion_exclusion(corners)
+    estimates = [hypervolume(-corners, np.zeros(25), np.random.default_rng(x)) for x in range(12)]
+    assert all(0 < error <= 0.005 * value for value, error in estimates)
+    deviations = [(value - exact) / error for value, error in estimates]
+    assert abs(np.mean(deviations)) < 3.5 / np.sqrt(12)
+    assert 0.4 < np.std(deviations) < 1.8
+    assert hypervolume(-corners, np.zeros(25), np.random.default_rng(0)) == estimates[0]
+
+
+def test_a_reference_point_that_nothing_dominates(plan):
+    text = (
+        "problems: zdt1\nalgorithms: NSGA-II\nreference_point: 0\nnormalize: true\ngenerations: 1"
+    )
+    record = worker.compute(plan(text).cells[0].spec, 0).record
+    assert record["hypervolume"] == 0
+    assert "hypervolume is 0" in record["warnings"][0]
+
+
+def test_zdt1s_front_has_its_closed_form(plan):
+    text = "problems: zdt1\nalgorithms: NSGA-II\nnormalize: true\ngenerations: 1"
+    record = worker.compute(plan(text).cells[0].spec, 0).record
+    assert record["front_hypervolume"] == pytest.approx((1.21 - 1 / 3) / 1.21, rel=1e-3)
+
+
+def test_igd_plus_is_pymoos():
+    front, costs = np.random.default_rng(0).dirichlet(np.ones(3), (2, 30))
+    ours = Yardstick(np.ones(3), np.ones(3), front).igd_plus(costs)
+    assert ours == pytest.approx(IGDPlus(front)(costs))
+
+
+def test_beaten_means_in_every_objective():
+    front = np.array([[1, 5], [2, 4], [3, 3], [4, 2]])
+    assert beaten_percent(front, np.array([[2, 2]])) == 25

@@ -1,0 +1,101 @@
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import literal
+from kpareto_experiments import problems, worker
+from kpareto_experiments.errors import UserError
+from kpareto_experiments.problems.datafiles import read_front, read_knapsack
+from kpareto_experiments.problems.knapsack import Knapsack, generate
+
+CONFIGS = Path(__file__).parents[1] / "configs"
+INSTANCE = (CONFIGS / "example-instance.txt").read_text()
+
+
+def test_repair_is_the_protocols():
+    instance = generate(4, 40, 0)
+    assert np.array_equal(instance.capacities, instance.weights.sum(axis=0) / 2)
+    genomes = np.random.default_rng(0).random((60, 40)) < 0.6
+    repaired = Knapsack(instance).repair(genomes.copy())
+    ratios = (instance.profits / instance.weights).max(axis=1)
+    for genome, ours in zip(genomes, repaired, strict=True):
+        while (genome @ instance.weights > instance.capacities).any():
+            genome[min(genome.nonzero()[0], key=ratios.__getitem__)] = False
+        assert np.array_equal(genome, ours)
+
+
+def test_the_example_front_is_exact():
+    instance = read_knapsack(CONFIGS / "example-instance.txt")
+    genomes = np.array(list(itertools.product((0, 1), repeat=14)))
+    profits = (genomes @ instance.profits)[
+        (genomes @ instance.weights <= instance.capacities).all(1)
+    ]
+    front = read_front(CONFIGS / "example-front.txt", 2)
+    assert (profits[:, None] <= front).all(axis=2).any(axis=1).all()
+    assert (profits[:, None] == front).all(axis=2).any(axis=0).all()
+    assert not any(literal.count((-front).tolist()))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        INSTANCE.replace("\n", "\r\n").encode("utf-16"),
+        INSTANCE.replace("(2 knapsacks, 14", "( 2 knapsacks,14").replace("+", "").rstrip(),
+    ],
+)
+def test_knapsack_files_as_they_are_saved(write, content):
+    ours, expected = read_knapsack(write("k", content)), generate(2, 14, 0)
+    for name in ("weights", "profits", "capacities"):
+        assert np.array_equal(getattr(ours, name), getattr(expected, name))
+
+
+def test_a_truncated_file_is_refused_with_its_line(write):
+    for end in range(1, len(INSTANCE) - 1, 3):
+        with pytest.raises(UserError, match=r"line \d+"):
+            read_knapsack(write("k", INSTANCE[:end]))
+
+
+@pytest.mark.parametrize("text", ["1.5 2\n3 4", "f1,f2\r\n1.5,2\r\n3,4\r\n", "1,5;2\n\n3;4"])
+def test_front_files(write, text):
+    assert read_front(write("f", text), 2).tolist() == [[1.5, 2], [3, 4]]
+    with pytest.raises(UserError, match="expected 3 finite numbers"):
+        read_front(write("f", text), 3)
+
+
+def test_the_public_instance(plan, public_instances):
+    file = public_instances / "knapsack.250.2"
+    entry = f"{{name: knapsack, file: '{file}', reference_front: '{file}.pareto'}}"
+    cells = plan(
+        f"problems: {entry}\nalgorithms: [NSGA-II, {{name: PO-prob, estimator: strict}}]\n"
+        "population: 250\ngenerations: 500"
+    ).cells
+    records = [worker.compute(cell.spec, 0).record for cell in cells]
+    assert records[0]["front_hypervolume"] == 98_710_584
+    assert 0.9 < records[0]["hypervolume"] / 98_710_584 < records[1]["hypervolume"] / 98_710_584 < 1
+    assert read_knapsack(public_instances / "knapsack.100.3").weights.shape == (100, 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("dtlz1", 0.5),
+        ("dtlz2", 0.5),
+        ("dtlz1^-1", 0.5),
+        ("sdtlz1", 0.5),
+        ("convex_dtlz2", 0.5),
+        ("wfg4", 0.35),
+        ("dtlz7", 0),
+    ],
+)
+def test_optimal_solutions_reach_the_reference_front(plan, name, optimum):
+    spec = plan(f"problems: {{name: {name}, objectives: 3}}\nalgorithms: NSGA-II").cells[0].spec
+    problem, rng = problems.build(spec.problem, 0), np.random.default_rng(0)
+    unit = np.full((3000, problem.variables), float(optimum))
+    free = 4 if name == "wfg4" else 2
+    unit[:, :free] = rng.random((3000, free))
+    front, costs = problem.front(), problem.evaluate(unit * problem.high).costs
+    gaps = (costs[:, None] - front[::20]) / np.ptp(front, axis=0)
+    assert np.median(np.abs(gaps).max(axis=2).min(axis=0)) < 0.03
+    assert gaps.max(axis=2).min() > -1e-3  # none beats it, but at the edges of a sampled front

@@ -1,0 +1,129 @@
+import csv
+import io
+import sys
+
+import pytest
+
+QUERY = [
+    "--min",
+    "rent",
+    "--max",
+    "area",
+    "--between",
+    "rooms",
+    "2",
+    "3",
+    "--equals",
+    "river",
+    "yes",
+]
+CLEAN = """name,rent,area,rooms,river
+Café,1200,55.5,2,yes
+Loft,950,40.25,1,no
+Barn,12300,55.5,4,no
+Mews,1200,50,3,yes
+"""
+EXPECTED = [("Café", "0"), ("Loft", "0"), ("Mews", "1"), ("Barn", "1")]
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+SAVED = {
+    "clean": CLEAN,
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16 tabs": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "cp1252": CLEAN.encode("cp1252"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "decimal commas": GERMAN,
+    "thousands points": GERMAN.replace("1200", "1.200").replace("12300", "12.300"),
+    "thousands commas": CLEAN.replace("1200", '"1,200"').replace("12300", '"12,300"'),
+    "thousands spaces": GERMAN.replace("1200", "1\xa0200 €").replace("12300", "12\u202f300 €"),
+    "sep line": "sep=;\n" + GERMAN,
+    "title": "Rent\nFlats, by rent,,,\n\n" + CLEAN,
+    "empty rows": CLEAN.replace("Loft", "\n,,,,\nLoft") + "\n\n",
+    "spare delimiters": CLEAN.replace("yes\n", "yes,,\n"),
+    "case and spaces": CLEAN.replace("rent,area", " Rent ,AREA").replace("yes", " Yes"),
+}
+
+
+def parsed(text):
+    return list(csv.DictReader(io.StringIO(text, newline="")))
+
+
+@pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
+def test_files_as_they_are_saved(kpareto, write, content):
+    status, out, _ = kpareto("rank", write("flats.csv", content), *QUERY)
+    assert (status, [(row["name"], row["po"]) for row in parsed(out)]) == (0, EXPECTED)
+
+
+def test_cells_stay_as_they_were_and_formulas_stay_text(kpareto, write, tmp_path):
+    source = write("t.csv", '=id;x\n007;-1,50\n=1+1;2\n"a\rb";3\n@sum;\n')
+    status, out, err = kpareto("rank", source, "--min", "x", "--out", tmp_path / "out.csv")
+    rows = parsed((tmp_path / "out.csv").read_bytes().decode())
+    assert [(row["'=id"], row["x"]) for row in rows] == [
+        ("007", "-1,50"),
+        ("'=1+1", "2"),
+        ("a\rb", "3"),
+        ("'@sum", ""),
+    ]
+    assert (status, out) == (0, "")
+    assert "the first in row 5" in err
+
+
+def test_prob_top_and_negations(kpareto, write):
+    query = [
+        "--not-equals",
+        "rooms",
+        "2.0",
+        "--not-between",
+        "rent",
+        "1000",
+        "2000",
+        "--method",
+        "prob",
+        "--top",
+        "2",
+    ]
+    rows = parsed(kpareto("rank", write("t.csv", CLEAN), *query)[1])
+    assert [row["name"] for row in rows] == ["Loft", "Barn"]
+    assert float(rows[0]["info_not_between_rent"]) == pytest.approx(0.693147)
+
+
+def test_a_terminal_gets_a_table(kpareto, write, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    lines = kpareto("rank", write("t.csv", CLEAN.replace("Loft", "\x1bLoft")), *QUERY)[
+        1
+    ].splitlines()
+    assert lines[2].split() == ["Loft", "950", "40.25", "1", "no", "0"]
+
+
+@pytest.mark.parametrize(("decimal", "first"), [("point", "1.200"), ("comma", "950")])
+def test_an_ambiguous_file_needs_the_decimal_mark(kpareto, write, decimal, first):
+    query = "rank", write("t.csv", "id;x\na;950\nb;1.200\n"), "--min", "x"
+    assert "row 3: '1.200' is ambiguous" in kpareto(*query)[2]
+    assert parsed(kpareto(*query, "--decimal", decimal)[1])[0]["x"] == first
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN.replace("rent", "rnet"), "no column 'rent'; did you mean 'rnet'"),
+        ("Title\n\n" + CLEAN.replace("950", "ask"), "column 'rent', row 5: 'ask' is not a number"),
+        (CLEAN.replace("name", "Rent").replace("rent", "RENT"), "2 columns are called"),
+        (CLEAN.replace("Loft", "Loft, top"), "row 3 has more cells"),
+        (CLEAN + CLEAN.splitlines(True)[1] * 200 + "a,b,1,2,3,4\n", "row 206 has more cells"),
+        (CLEAN.replace("Barn", '"Barn'), "a quote in row 4"),
+        (GERMAN.replace("40,25", "40.25"), "row 3: '40.25' uses points and commas otherwise"),
+        (CLEAN.splitlines()[0], "no rows"),
+        ("", "no table"),
+        (b"PK\x03\x04", "save the sheet as CSV"),
+    ],
+)
+def test_bad_files(kpareto, write, content, message):
+    status, out, err = kpareto("rank", write("t.csv", content), *QUERY)
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+def test_bad_arguments(kpareto, write):
+    source = write("t.csv", CLEAN)
+    assert "at least one criterion" in kpareto("rank", source)[2]
+    assert "not a plain number" in kpareto("rank", source, "--between", "rent", "1,200", "9")[2]
+    assert "the input" in kpareto("rank", source, *QUERY, "--out", source)[2]

@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import literal
+from deap_kpareto.tables import COUNT_LIMIT, between, equals, maximize, minimize, rank_table
+
+RNG = np.random.default_rng(0)
+FLATS = pd.DataFrame(
+    {
+        "rent": RNG.integers(5, 12, 40) * 100,
+        "area": RNG.integers(3, 9, 40) * 10.0,
+        "rooms": RNG.integers(1, 7, 40),
+        "river": RNG.choice(["yes", "no", " Yes"], 40),
+    },
+    index=[f"flat {i}" for i in range(40)],
+)
+CRITERIA = [minimize("rent"), maximize("Area"), between("rooms", 2, 3), equals("river", "YES")]
+COSTS = [
+    (x.rent, -x.area, max(2 - x.rooms, x.rooms - 3, 0), x.river == "no") for x in FLATS.itertuples()
+]
+
+
+@pytest.mark.parametrize(("method", "score"), [("count", literal.count), ("prob", literal.prob)])
+def test_scores_are_the_definition(method, score):
+    before = FLATS.copy()
+    ranked = rank_table(FLATS, CRITERIA, method=method)
+    assert ranked["po"].is_monotonic_increasing
+    assert ranked["po"][FLATS.index].tolist() == pytest.approx([float(x) for x in score(COSTS)])
+    pd.testing.assert_frame_equal(ranked.loc[FLATS.index, FLATS.columns], before)
+    pd.testing.assert_frame_equal(FLATS, before)
+    pd.testing.assert_frame_equal(rank_table(FLATS, CRITERIA, method=method, top=5), ranked[:5])
+
+
+def test_self_information():
+    ranked = rank_table(FLATS, CRITERIA, method="prob")
+    shares = [(FLATS["rent"] <= rent).mean() for rent in ranked["rent"]]
+    assert ranked["info_min_rent"].tolist() == pytest.approx(-np.log(shares))
+
+
+@pytest.mark.parametrize(
+    ("criterion", "expected"),
+    [
+        (~minimize("x"), [4, 3, 2, 1, 0]),
+        (~~minimize("x"), [0, 1, 2, 3, 4]),
+        (between("x", 20, 30), [4, 3, 2, 1, 0]),
+        (~between("x", 1, 4), [0, 2, 4, 3, 0]),
+        (~equals("x", 2), [0, 0, 4, 0, 0]),
+    ],
+)
+def test_negations_and_the_nearest_rows(criterion, expected):
+    table = pd.DataFrame({"x": [0, 1, 2, 3.5, 9]})
+    assert rank_table(table, [criterion])["po"].sort_index().tolist() == expected
+
+
+def test_of_equal_scores_the_row_that_meets_the_criteria_is_first():
+    table = pd.DataFrame({"rent": [1, 2], "river": [False, True]})
+    assert rank_table(table, [minimize("rent"), equals("river", True)]).index.tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("cells", [[None, 1, 2], [" ", "1", "2"], pd.array([None, 1, 2], "Int64")])
+@pytest.mark.parametrize("criterion", [minimize("x"), maximize("x"), ~between("x", 0, 5)])
+def test_an_empty_cell_is_worst(cells, criterion):
+    with pytest.warns(UserWarning, match="1 empty cell.*row 0"):
+        assert rank_table(pd.DataFrame({"x": cells}), [criterion]).index[-1] == 0
+
+
+def test_dates_an_empty_table_and_a_column_called_po():
+    table = pd.DataFrame({"po": pd.to_datetime(["2020-01-01", "2021-01-01"])})
+    assert rank_table(table, [maximize("po")])["po_2"].to_dict() == {1: 0, 0: 1}
+    assert rank_table(FLATS[:0], CRITERIA).columns[-1] == "po"
+
+
+def test_bad_input():
+    with pytest.raises(ValueError, match="no column 'rnet'; did you mean 'rent'"):
+        rank_table(FLATS, [minimize("rnet")])
+    with pytest.raises(ValueError, match=r"column 'river', row flat 0: .* is not a number"):
+        rank_table(FLATS, [minimize("river")])
+    large = pd.DataFrame(np.zeros((COUNT_LIMIT + 1, 3)))
+    with pytest.raises(ValueError, match="use the method 'prob'"):
+        rank_table(large, map(minimize, range(3)))
