@@ -3,6 +3,7 @@
 import dataclasses
 import difflib
 import operator
+import unicodedata
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -124,7 +125,9 @@ def _check_size(rows: int, criteria: int, method: str) -> None:
 
 
 def _folded(text: Any) -> Any:
-    return " ".join(text.casefold().split()) if isinstance(text, str) else text
+    if not isinstance(text, str):
+        return text
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
 
 
 def _position(names: Sequence[Any], name: Hashable) -> int:

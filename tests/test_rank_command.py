@@ -122,6 +122,14 @@ def test_bad_files(kpareto, write, content, message):
     assert message in err
 
 
+def test_other_code_pages_accents_and_totals(kpareto, write):
+    source = write("t.csv", "имя,x\nЁж,1\n".encode("cp1251"))
+    assert "Ёж" in kpareto("rank", source, "--min", "x", "--encoding", "cp1251")[1]
+    assert "--encoding" in kpareto("rank", write("t.csv", b"x\x81,x\n1,2"), "--min", "x")[2]
+    status, _, err = kpareto("rank", write("t.csv", "a,e\u0301\nb,1\nTotal,1"), "--min", "\xe9")
+    assert (status, "row 3 looks like a total" in err) == (0, True)
+
+
 def test_bad_arguments(kpareto, write):
     source = write("t.csv", CLEAN)
     assert "at least one criterion" in kpareto("rank", source)[2]

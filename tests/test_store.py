@@ -51,7 +51,8 @@ def test_imported_modules_and_data_files_count_as_settings(plan, write):
     instance = (Path(__file__).parents[1] / "configs/example-instance.txt").read_text()
     write("mine.py", "from helper import select")
     files = {"helper.py": "def select(xs, k): return xs[:k]", "data.txt": "1", "k.txt": instance}
-    text = "problems: {name: knapsack, file: k.txt}\nalgorithms: {name: 'mine:select', depends: data.txt}"
+    text = "problems: {name: knapsack, file: k.txt}\n"
+    text += "algorithms: {name: 'mine:select', depends: data.txt}"
     keys = set()
     for name, old, new in [
         ("data.txt", "", ""),

@@ -1,9 +1,12 @@
 """From the arguments of `kpareto rank` to its output."""
 
 import argparse
+import csv
+import io
 import re
 import sys
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,6 +22,7 @@ from .numbers import read_number, read_numbers
 from .sheet import Sheet, decode, read_sheet
 
 _SCREEN_ROWS = 50
+_ROWS_AT_ONCE = 20_000
 
 
 def rank_file(arguments: argparse.Namespace) -> None:
@@ -87,14 +91,22 @@ def _criterion(kind: str, column: str, operands: list[str], numeric: bool) -> ta
 
 
 def _as_csv(ranked: pd.DataFrame) -> bytes:
-    safe = ranked.set_axis([csv_text(name) for name in ranked.columns], axis=1)
-    for position, (_, cells) in enumerate(ranked.items()):
-        if cells.dtype.kind == "O" and re.search(
-            r"\0\s*[=+\-@\t\r]", "\0" + "\0".join(cells.tolist())
-        ):
-            safe.isetitem(position, cells.map(csv_text))
-    # With both line-end characters as the terminator, a cell that holds either is quoted.
-    return safe.to_csv(index=False, lineterminator="\r\n", float_format="%.10g").encode()
+    """Several times quicker than pandas' own writer."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(csv_text, ranked.columns))
+    for start in range(0, len(ranked), _ROWS_AT_ONCE):
+        block = ranked.iloc[start : start + _ROWS_AT_ONCE]
+        writer.writerows(zip(*(_written(cells) for _, cells in block.items()), strict=True))
+    return text.getvalue().encode()
+
+
+def _written(cells: pd.Series) -> Iterable[str]:
+    values = cells.tolist()
+    if cells.dtype.kind != "O":
+        return map("{:.10g}".format, values)
+    risky = re.search(r"\0\s*[=+\-@\t\r]", "\0" + "\0".join(values))
+    return map(csv_text, values) if risky else values
 
 
 def _for_screen(ranked: pd.DataFrame, rows: int) -> str:

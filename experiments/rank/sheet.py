@@ -40,19 +40,24 @@ def decode(data: bytes, encoding: str | None) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError("it is a workbook or an archive; save the sheet as CSV")
     try:
-        text = data.decode(encoding or detect_encoding(data))
+        text = data.decode(encoding) if encoding else _guessed(data)
     except LookupError:
         raise ValueError(f"the encoding {encoding!r} is not known; try utf-8 or cp1252") from None
     except UnicodeError as error:
-        if encoding or detect_encoding(data) != "utf-8":
-            raise ValueError(f"cannot decode it: {error}") from None
-        warnings.warn(
-            "the file is not UTF-8, so it is read as Windows-1252; see --encoding", stacklevel=1
-        )
-        text = data.decode("cp1252", errors="replace")
+        raise ValueError(f"cannot decode it ({error}); name its encoding with --encoding") from None
     if "\0" in text:
         raise ValueError("it is not a text file; save the sheet as CSV")
     return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _guessed(data: bytes) -> str:
+    try:
+        return data.decode(detect_encoding(data))
+    except UnicodeError:
+        if detect_encoding(data) != "utf-8":
+            raise
+    warnings.warn("it is not UTF-8, so it is read as Windows-1252; see --encoding", stacklevel=1)
+    return data.decode("cp1252")
 
 
 def read_sheet(text: str, wanted: Sequence[str]) -> Sheet:
@@ -89,7 +94,12 @@ def read_sheet(text: str, wanted: Sequence[str]) -> Sheet:
             raise _too_long(used[0], delimiter)
         named[index] |= bool(len(used))
     cells = cells.loc[:, named].set_axis(list(itertools.compress(header, named)), axis=1)
-    return Sheet(cells.drop(index=_blank_rows(cells)), delimiter)
+    cells = cells.drop(index=_blank_rows(cells))
+    if len(cells) and any(
+        re.fullmatch(r"(grand )?total:?|sum:?", _folded(x)) for x in cells.iloc[-1]
+    ):
+        warnings.warn(f"row {cells.index[-1]} looks like a total, but is ranked too", stacklevel=1)
+    return Sheet(cells, delimiter)
 
 
 def _too_long(row: int, delimiter: str) -> ValueError:

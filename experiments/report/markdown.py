@@ -165,7 +165,8 @@ def _method(results: Results) -> list[str]:
         "Within a seed, all algorithms get the same problem, the same first population and the "
         "same number of evaluations. Hypervolume is that of the feasible part of the final "
         f"population. {exactness} Normalised, it is the share of the box between the ideal point "
-        "and the reference point.",
+        "and the reference point; where no front is known, the best values of a random sample "
+        "stand in for the ideal point, so it can pass 1.",
         markdown_table(["Problem", "Reference point", "Normalised"], points),
         f"Reported on {markdown_text(manifest['machine']['cpu'])} ({manifest['machine']['cores']} "
         f"cores) with {versions}. `manifest.json` has every setting.",
