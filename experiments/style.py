@@ -31,7 +31,7 @@ matplotlib.rcParams.update(
 
 # Okabe and Ito's colours, then some of Paul Tol's: both sets are safe for colour-blind readers.
 COLOURS = ("#000000", "#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9")
-COLOURS_MORE = ("#882255", "#999933", "#332288", "#888888", "#44AA99", "#AA4499", "#661100")
+COLOURS_MORE = ("#882255", "#999933", "#332288", "#888888", "#44AA99", "#117733", "#661100")
 _LOOKS = [
     {"color": colour, "marker": marker}
     for colour, marker in zip(COLOURS + COLOURS_MORE, "os^Dv*PX<>phdH", strict=True)

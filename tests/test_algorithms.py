@@ -39,6 +39,17 @@ def test_one_budget_one_start_and_one_result_per_seed(plan, entry):
     assert np.array_equal(worker.compute(spec, 0).genomes, final.genomes)
 
 
+def test_age_moea2_survives_a_front_at_the_ideal_point(plan, write):
+    write(
+        "flat.py",
+        "from pymoo.problems.functional import FunctionalProblem\n"
+        "steps = FunctionalProblem(2, [lambda x: round(x[0]), lambda x: round(x[1])], xl=0, xu=1)",
+    )
+    run = worker.compute(spec_of(plan, "flat:steps", "AGE-MOEA2"), 0)
+    assert run.objectives.min(axis=0).tolist() == [0, 0]
+    assert any("Euclidean" in text for text in run.record["warnings"])
+
+
 def test_the_engines_agree(plan):
     more = "population: 16\ngenerations: 12"
     specs = [

@@ -1,7 +1,9 @@
 """pymoo's algorithms as peers: their selection; our first population, variation and budget."""
 
 import importlib
-from functools import cache
+import warnings
+from collections.abc import Callable
+from functools import cache, partial
 from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
@@ -64,7 +66,22 @@ def _algorithm(start: Start) -> Any:
             )()
     else:
         arguments |= {"pop_size": spec.population, "eliminate_duplicates": False}
-    return _load("algorithms.moo", _CLASSES[name])(**arguments)
+    algorithm = _load("algorithms.moo", _CLASSES[name])(**arguments)
+    if name == "AGE-MOEA2":
+        survival = algorithm.survival
+        survival.pairwise_distances = partial(_or_euclidean, survival.pairwise_distances)
+    return algorithm
+
+
+def _or_euclidean(geodesic: Callable[[Floats, float], Floats], front: Floats, p: float) -> Floats:
+    """pymoo's AGE-MOEA2 divides by zero when a point of the front lies at the ideal point."""
+    try:
+        return geodesic(front, p)
+    except ZeroDivisionError:
+        warnings.warn(
+            "its geodesic distance failed in some generation; Euclidean stood in", stacklevel=1
+        )
+        return np.linalg.norm(front[:, None] - front, axis=2)
 
 
 def _load(package: str, path: str) -> Any:

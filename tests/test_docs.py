@@ -1,0 +1,73 @@
+"""The examples, and the code, commands, configs and links in the README and docs."""
+
+import doctest
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from kpareto_experiments.algorithms.catalogue import CATALOGUE
+from kpareto_experiments.config import schema
+from kpareto_experiments.theory import write_all
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def name(path):
+    return path.name
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_page(page, kpareto, plan, tmp_path, monkeypatch):
+    for folder in ("configs", "examples", "tests/data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    for code in blocks(page, "python"):
+        exec(code, {})
+    session = doctest.DocTestParser().get_doctest(
+        "".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    assert doctest.DocTestRunner().run(session).failed == 0
+    for config in blocks(page, "yaml"):
+        assert plan(config).cells
+    for command in re.findall(r"^kpareto (.*)", "".join(blocks(page, "sh")), re.M):
+        arguments = shlex.split(command, comments=True) + ["--dry-run"] * ("--scheduler" in command)
+        assert kpareto(*arguments)[0] == 0, command
+    text = page.read_text("utf-8")
+    for target in re.findall(r"(?:^|`)make (\w+)", text, re.M):
+        assert f"\n{target}:" in (ROOT / "Makefile").read_text()
+    for link in re.findall(r"\]\(([^)#:]+)[)#]", text):
+        assert (page.parent / link).exists(), link
+
+
+def test_every_config_key_is_documented():
+    sections = (schema.Config, schema.ProblemEntry, schema.AlgorithmEntry, schema.Timing)
+    keys = {*CATALOGUE, *(key for section in sections for key in section.model_fields)}
+    assert not keys - set(re.findall(r"`([^`\n]+)`", (ROOT / "docs/config.md").read_text("utf-8")))
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=name)
+def test_example_program(script):
+    assert subprocess.check_output([sys.executable, script])
+
+
+@pytest.mark.parametrize("config", sorted(ROOT.glob("configs/example-*.yaml")), ids=name)
+def test_example_config(config, kpareto, write, tmp_path):
+    shutil.copytree(config.parent, tmp_path, dirs_exist_ok=True)
+    one_seed = write(config.name, config.read_text().replace("seeds: 6", "seeds: 1"))
+    assert kpareto("run", one_seed, "--out", tmp_path / "out", "--jobs", 1)[0] == 0
+
+
+def test_the_theory_report_is_what_the_code_computes(tmp_path):
+    write_all(tmp_path)
+    assert (tmp_path / "report.md").read_text() == (ROOT / "results/theory/report.md").read_text()
+    assert len(list(tmp_path.glob("*.png"))) == 8
