@@ -1,6 +1,5 @@
 """The DEAP operators. docs/operators.md states what they promise."""
 
-import math
 import operator
 import random
 import warnings
@@ -146,9 +145,9 @@ def _select(
         return chosen
     # `varOr` can list one object twice. Choose again without repeats; they only fill what is left.
     distinct = np.sort(np.unique(list(map(id, given)), return_index=True)[1])
+    repeats = [given[i] for i in np.delete(np.arange(len(given)), distinct)]
     given, fitnesses = [given[i] for i in distinct], [fitnesses[i] for i in distinct]
-    chosen = _choose(given, fitnesses, pool.take(distinct), min(k, len(given)), rule)
-    return (chosen * math.ceil(k / len(chosen)))[:k]
+    return (_choose(given, fitnesses, pool.take(distinct), min(k, len(given)), rule) + repeats)[:k]
 
 
 def _choose(

@@ -64,6 +64,8 @@ def between(column: Hashable, low: float, high: float) -> Criterion:
 
 def equals(column: Hashable, value: Any) -> Criterion:
     """Equal to `value` is better than not. Text matches whatever its case and outer spaces."""
+    if not pd.api.types.is_scalar(value):
+        raise TypeError(f"equals() takes one value, not {value!r}")
     return Criterion(column, "equals", (value,))
 
 
@@ -154,6 +156,8 @@ def _unused(name: str, names: Sequence[Any]) -> str:
 
 
 def _costs(criterion: Criterion, cells: pd.Series) -> Floats:
+    if getattr(cells.dtype, "ordered", False) and not criterion._operands:  # ordered categories
+        cells = cells.cat.codes.where(cells.notna())
     if cells.dtype.kind == "O":
         codes, distinct = pd.factorize(cells)
         folded = [_folded(each) for each in distinct]
@@ -182,6 +186,8 @@ def _costs(criterion: Criterion, cells: pd.Series) -> Floats:
 
 
 def _numeric_costs(criterion: Criterion, cells: pd.Series) -> Floats:
+    if pd.api.types.infer_dtype(cells) in ("date", "datetime"):
+        cells = pd.to_datetime(cells)
     if cells.dtype.kind in "mM" and criterion._operands:
         raise ValueError(f"column {cells.name!r} holds times, and between() needs numbers")
     numbers = pd.to_numeric(cells, errors="coerce")
@@ -193,7 +199,8 @@ def _numeric_costs(criterion: Criterion, cells: pd.Series) -> Floats:
     values = as_costs(numbers.to_numpy()[:, None], criterion._kind == "max")[:, 0]
     if not criterion._operands:
         return values
-    low, high = criterion._operands
+    kind = numbers.to_numpy().dtype  # a float32 cell of 0.3 lies within an interval up to 0.3
+    low, high = np.array(criterion._operands, kind if kind.kind == "f" else float).tolist()
     distance = np.abs(excess_over(values, low, high))
     if not criterion._negated:
         return distance

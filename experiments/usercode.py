@@ -60,7 +60,18 @@ def capture(target: str, folder: Path, depends: Sequence[Path] = ()) -> UserCode
     search = [str(folder.resolve()), str(Path.cwd()), *sys.path]
     importlib.invalidate_caches()
     sources: dict[str, Source] = {}
+    top = module.partition(".")[0]
+    if top in sys.stdlib_module_names and PathFinder.find_spec(top, search[:1]):
+        raise UserError(f"Python has a module {top!r} of its own; give yours another name")
     _collect(module, search, sources)
+    if module in sources:
+        # Importing it shows the modules that it reaches by changing the path, or by name.
+        with imported(UserCode(target, "", dict(sources), search[0])):
+            before = set(sys.modules)
+            importlib.import_module(module)
+            sources.clear()
+            for name in [module, *_loaded_since(before)]:
+                _collect(name, [*search, *sys.path], sources)
     parts = [name.encode() + b"\0" + source.text for name, source in sorted(sources.items())]
     if module not in sources:
         parts += _installed_identity(module, search)
@@ -79,7 +90,7 @@ def imported(*codes: UserCode | None) -> Iterator[None]:
     present = [code for code in codes if code]
     finder = _Finder({name: source for code in present for name, source in code.sources.items()})
     shadowed = {name: sys.modules.pop(name) for name in finder.sources if name in sys.modules}
-    search_path = sys.path[:]
+    search_path, before = sys.path[:], set(sys.modules)
     sys.path += [code.folder for code in present]
     sys.meta_path.insert(0, finder)
     try:
@@ -87,9 +98,17 @@ def imported(*codes: UserCode | None) -> Iterator[None]:
     finally:
         sys.meta_path.remove(finder)
         sys.path[:] = search_path
-        for name in finder.sources:
+        for name in [*finder.sources, *(_loaded_since(before) if present else [])]:
             sys.modules.pop(name, None)
         sys.modules.update(shadowed)
+
+
+def _loaded_since(before: set[str]) -> list[str]:
+    """The user's own modules that are loaded now, and were not `before`."""
+    specs = {
+        name: getattr(sys.modules[name], "__spec__", None) for name in set(sys.modules) - before
+    }
+    return sorted(name for name, spec in specs.items() if spec and _is_users(name, spec))
 
 
 class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
@@ -130,7 +149,7 @@ def _specs(name: str, search: list[str]) -> Iterator[tuple[str, ModuleSpec]]:
 
 
 def _is_users(name: str, spec: ModuleSpec) -> bool:
-    if name in _OURS or name.partition(".")[0] in sys.stdlib_module_names:
+    if (top := name.partition(".")[0]) in _OURS or top in sys.stdlib_module_names:
         return False
     if spec.origin is not None and not spec.origin.endswith(".py"):
         return False

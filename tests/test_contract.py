@@ -132,6 +132,7 @@ def test_own_dominance_is_honoured_or_warned_of(select):
 def test_an_object_listed_twice_survives_once(select):
     best, second, third = population([(1, 1), (2, 2), (3, 3)])
     assert rows_of(select([best, best, third, second], 2)) == [0, 1]
+    assert rows_of(select([best, second, second], 3)) == [0, 1, 1]
 
 
 def test_bad_input_is_named(select):

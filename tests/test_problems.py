@@ -99,3 +99,29 @@ def test_optimal_solutions_reach_the_reference_front(plan, name, optimum):
     gaps = (costs[:, None] - front[::20]) / np.ptp(front, axis=0)
     assert np.median(np.abs(gaps).max(axis=2).min(axis=0)) < 0.03
     assert gaps.max(axis=2).min() > -1e-3  # none beats it, but at the edges of a sampled front
+
+
+OWN = """
+import numpy as np
+from pymoo.problems.functional import FunctionalProblem
+from pymoo.problems.multi import TNK
+
+whole = FunctionalProblem(2, [min, max], xl=0.5, xu=3.5, vtype=int)
+failing = FunctionalProblem(2, [min, max], [lambda x: np.nan if x[0] > 0.5 else -1], xl=0, xu=1)
+"""
+
+
+def test_own_problems(plan, write):
+    def run(name, algorithm):
+        text = f"problems: own:{name}\nalgorithms: {algorithm}\npopulation: 8\ngenerations: 3"
+        return worker.compute(plan(text).cells[0].spec, 0)
+
+    write("own.py", OWN)
+    assert run("TNK", "NSGA-II").record["igd_plus"] is None  # its front would need a download
+    assert set(run("whole", "PO-jDE").genomes.flat) <= {1, 2, 3}
+    assert "rank last" in run("failing", "PO-spread").record["warnings"][0]
+    with pytest.raises(ValueError, match="gave NaN"):
+        run("failing", "pymoo-NSGA-II")
+    write("code.py", OWN)
+    with pytest.raises(UserError, match="give yours another name"):
+        plan("problems: code:whole\nalgorithms: NSGA-II")

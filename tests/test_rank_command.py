@@ -135,3 +135,29 @@ def test_bad_arguments(kpareto, write):
     assert "at least one criterion" in kpareto("rank", source)[2]
     assert "not a plain number" in kpareto("rank", source, "--between", "rent", "1,200", "9")[2]
     assert "the input" in kpareto("rank", source, *QUERY, "--out", source)[2]
+
+
+@pytest.mark.parametrize(
+    ("content", "query", "best"),
+    [
+        ("n;x\na;950\nb;1.200\nc;1.300", "--between x 1.000 1.250 --decimal comma", "b"),
+        ("n;x\na;950,5\nb;1.200", "--equals x 1.200", "b"),
+        ('n,x,y\na,1.250,"1,5"\nb,20,"1,5"', "--min x --min y", "b"),
+        ("n,x\na,1700000000000000001\nb,1700000000000000000\nc,", "--min x", "b"),
+        (
+            "n,x\na,1700000000000000001\nb,1700000000000000000",
+            "--equals x 1700000000000000000",
+            "b",
+        ),
+        ("n,x\na,1234\nb,01234", "--equals x 01234", "b"),
+        ("n,x\na,0\nb,-1", "--between x -inf -1e-2", "b"),
+    ],
+)
+def test_numbers_mean_what_the_file_means(kpareto, write, content, query, best):
+    rows = parsed(kpareto("rank", write("t.csv", content), *query.split())[1])
+    assert [row["n"] for row in rows if row["po"] == "0"] == [best]
+
+
+def test_a_list_in_another_column_is_no_proof_of_decimal_commas(kpareto, write):
+    source = write("t.csv", 'sizes,x\n"1,2",1.250\n4,20')
+    assert "ambiguous" in kpareto("rank", source, "--min", "x")[2]

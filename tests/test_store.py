@@ -87,6 +87,7 @@ def test_damaged_files_are_reported_and_redone(kpareto, copy):
     status, _, errors = kpareto("report", out)
     assert (status, errors.count("is damaged")) == (1, 3)
     assert "incomplete" in (out / "report.md").read_text()
+    assert "Mean rank" not in (out / "report.md").read_text()
     (out / "manifest.json").write_text("{")
     status, _, errors = kpareto("run", config, "--out", out, "--jobs", 1)
     assert (status, errors.count("is damaged"), numbers(out)) == (0, 3, expected)
@@ -136,3 +137,17 @@ def test_results_of_format_1_open_whole(kpareto, tmp_path):
     assert kpareto("report", tmp_path)[0] == 0
     assert numbers(tmp_path) == numbers(RELEASED)
     assert (tmp_path / "timing.csv").exists()
+
+
+def test_a_module_reached_by_changing_the_path_counts_too(plan, write, tmp_path):
+    (tmp_path / "lib").mkdir()
+    write(
+        "mine.py",
+        f"import sys\nsys.path.insert(0, {str(tmp_path / 'lib')!r})\nfrom far import a, b",
+    )
+
+    def key(body, algorithms):
+        write("lib/far.py", f"a = b = lambda xs, k: {body}")
+        return plan(f"problems: knapsack\nalgorithms: {algorithms}").cells[-1].spec.key
+
+    assert key("xs[:k]", "mine:a") == key("xs[:k]", "[mine:b, mine:a]") != key("xs[-k:]", "mine:a")

@@ -79,3 +79,14 @@ def test_bad_input():
     large = pd.DataFrame(np.zeros((COUNT_LIMIT + 1, 3)))
     with pytest.raises(ValueError, match="use the method 'prob'"):
         rank_table(large, map(minimize, range(3)))
+
+
+def test_other_kinds_of_column():
+    table = pd.DataFrame({"f": np.array([0.4, 0.3, 0.1], np.float32)})
+    table["size"] = pd.Categorical(["L", "S", "M"], ["S", "M", "L"], ordered=True)
+    table["day"] = pd.to_datetime(["2022-01-01", "2020-01-01", "2021-01-01"]).date
+    scores = [between("f", 0.1, 0.3), minimize("size"), minimize("day")]
+    scores = [rank_table(table, [each])["po"].sort_index().tolist() for each in scores]
+    assert scores == [[2, 0, 0], [2, 0, 1], [2, 0, 1]]
+    with pytest.raises(TypeError, match="one value"):
+        equals("f", (3, 2, 1))

@@ -120,11 +120,11 @@ class _Mating:
 def _evaluate(individuals: Any, start: Start) -> None:
     genomes = np.array([individual.X for individual in individuals])
     pool, keys = start.problem.evaluate(genomes), keys_of(genomes)
-    if not np.isfinite(pool.costs).all():
+    violations = pool.violation()[:, None]
+    if not np.isfinite(pool.costs).all() or np.isnan(violations).any():
         raise ValueError(
             "the problem gave NaN or an infinity, which pymoo's algorithms cannot rank"
         )
-    violations = pool.violation()[:, None]
     for row, individual in enumerate(individuals):
         individual.F, individual.CV, individual.key = pool.costs[row], violations[row], keys[row]
         if pool.excess is not None:

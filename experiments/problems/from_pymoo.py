@@ -61,6 +61,8 @@ class PymooProblem(Problem):
         self.encoding = "binary" if kind == "b" else "integer" if kind in "iu" else "real"
         bounds = (0, 1) if kind == "b" else (problem.xl, problem.xu)
         self.low, self.high = (np.full(problem.n_var, bound, float) for bound in bounds)
+        if self.encoding == "integer":
+            self.low, self.high = np.ceil(self.low), np.floor(self.high)
         if not (np.isfinite([self.low, self.high]).all() and (self.low <= self.high).all()):
             raise UserError(f"{name} needs finite bounds, with xl <= xu")
 

@@ -18,6 +18,10 @@ _SPHERES = ("wfg4", "wfg5", "wfg6", "wfg7", "wfg8", "wfg9")
 _UNKNOWN = ("wfg1", "wfg2", "wfg3")
 
 
+class _NeedsDownload(Exception):
+    """pymoo would fetch this front from the internet."""
+
+
 def known_front(name: str, problem: Any) -> Floats | None:
     """About 2,000 points on the front, or None where pymoo cannot compute it."""
     m = problem.n_obj
@@ -44,8 +48,10 @@ def _ask(name: str, problem: Any) -> Floats | None:
     if "ref_dirs" in parameters or ("dtlz" in name and ":" not in name):
         options = {"ref_dirs": _lattice(problem.n_obj)}
     try:
-        with mock.patch.object(Remote, "load", side_effect=NotImplementedError):
+        with mock.patch.object(Remote, "load", side_effect=_NeedsDownload):
             front = problem.pareto_front(**options)
+    except _NeedsDownload:
+        return None
     except Exception:
         if ":" in name:  # a fault in the user's own front must not pass as "unknown"
             raise

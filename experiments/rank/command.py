@@ -1,6 +1,7 @@
 """The arguments of `kpareto rank`. The work, and its imports, are in `ranking`."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ def positive(text: str) -> int:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser._negative_number_matcher = re.compile(r"-([\d.,]|inf$)")  # -1e-2 and -inf are no options
     parser.add_argument("file", help="a CSV file, or - for standard input")
     criteria = parser.add_argument_group("criteria (each may be given several times)")
     for kind, operands, meaning in (

@@ -1,11 +1,13 @@
 """Reading a column of numbers, written with a decimal point or a decimal comma."""
 
 import re
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from deap_kpareto._inputs import Floats
+from deap_kpareto._inputs import EXACT_INTEGERS
 
 from .sheet import Sheet
 
@@ -29,8 +31,15 @@ def _not_a_number(decimal: str, thousands: str) -> re.Pattern[str]:
 _FAULT = {name: _not_a_number(*marks) for name, marks in _MARKS.items()}
 
 
-def read_numbers(sheet: Sheet, position: int, decimal: str | None) -> Floats:
-    """NaN for an empty cell. The column, or else the rest of the file, shows the convention."""
+class Numbers(NamedTuple):
+    values: NDArray[Any]
+    """Floats with NaN for an empty cell; or, where floats would round them, integers and None."""
+    decimal: str | None
+    """The convention, if the column has a point or a comma."""
+
+
+def read_numbers(sheet: Sheet, position: int, decimal: str | None, others: list[int]) -> Numbers:
+    """The column shows the convention; or else the numeric columns `others`, or else the rest."""
     cells = sheet.cells.iloc[:, position]
     codes, distinct = pd.factorize(cells)
     text = _joined(distinct.tolist())
@@ -48,8 +57,12 @@ def read_numbers(sheet: Sheet, position: int, decimal: str | None) -> Floats:
             raise ValueError(f"{place(offset)} is not a number")
         rival = f"--decimal {decimal}" if decimal else "the rows above"
         raise ValueError(f"{place(offset)} uses points and commas otherwise than {rival}")
-    if len(fitting) > 1 and (mark := re.search("[.,]", text)):
-        fitting = _shown_by(sheet) or (["point"] if sheet.delimiter == "," else fitting)
+    mark = re.search("[.,]", text)
+    if len(fitting) > 1 and mark:
+        # In a comma-separated file, a cell such as "1,2" may well be a list.
+        usual = {"point"} if sheet.delimiter == "," else set()
+        shown = _shown_by(sheet.cells.iloc[:, others]) or _shown_by(sheet.cells) | usual
+        fitting = sorted(shown) or fitting
         if len(fitting) > 1:
             raise ValueError(
                 f"{place(mark.start())} is ambiguous: {mark[0]!r} may be the decimal mark or a "
@@ -57,18 +70,23 @@ def read_numbers(sheet: Sheet, position: int, decimal: str | None) -> Floats:
             )
     point, thousands = _MARKS[fitting[0]]
     lines = text.translate(str.maketrans(point, ".", f"{thousands} '")).split("\n")
-    return np.array([float(line or "nan") for line in lines])[codes]
+    values = np.array([float(line or "nan") for line in lines])
+    if (np.abs(values) >= EXACT_INTEGERS).any() and re.fullmatch(r"[\d+-]*", "".join(lines)):
+        values = np.array([int(line) if line else None for line in lines], object)
+    return Numbers(values[codes], fitting[0] if mark else decimal)
 
 
-def read_number(text: str) -> float | None:
-    """A number typed on the command line, without thousands separators."""
+def read_number(text: str, decimal: str | None = None) -> float | None:
+    """A number typed on the command line. Its column's convention settles 1.200 and 1,200."""
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", text):
+        if decimal is None and "," in text:
+            return None
+        text = text.replace(_MARKS[decimal or "point"][1], "")
     try:
-        value = float(
-            text if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text) else text.replace(",", ".")
-        )
+        value = int(text) if text.lstrip("+-").isdecimal() else float(text.replace(",", "."))
     except ValueError:
         return None
-    return None if np.isnan(value) else value
+    return value if value == value else None
 
 
 def _joined(cells: list[str]) -> str:
@@ -86,11 +104,11 @@ def _joined(cells: list[str]) -> str:
     return text
 
 
-def _shown_by(sheet: Sheet) -> list[str]:
+def _shown_by(columns: pd.DataFrame) -> set[str]:
     """The conventions that some column fits alone."""
     shown = set()
-    for _, cells in sheet.cells.head(_SAMPLE_ROWS).items():
+    for _, cells in columns.head(_SAMPLE_ROWS).items():
         text = _joined(cells.tolist())
         fitting = [name for name, fault in _FAULT.items() if not fault.search(text)]
         shown.update(fitting if len(fitting) == 1 else [])
-    return sorted(shown)
+    return shown

@@ -6,8 +6,7 @@ import io
 import re
 import sys
 import warnings
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,12 @@ from .sheet import Sheet, decode, read_sheet
 
 _SCREEN_ROWS = 50
 _ROWS_AT_ONCE = 20_000
+_MAKERS: dict[str, Callable[..., tables.Criterion]] = {
+    "min": tables.minimize,
+    "max": tables.maximize,
+    "between": tables.between,
+    "equals": tables.equals,
+}
 
 
 def rank_file(arguments: argparse.Namespace) -> None:
@@ -62,32 +67,36 @@ def _ranked(sheet: Sheet, arguments: argparse.Namespace) -> pd.DataFrame:
     tables._check_size(len(cells), len(set(arguments.criteria)), arguments.method)
     if cells.empty:
         raise ValueError("it has a header, but no rows")
-    meant, numeric = cells.copy(deep=False), set()
-    for position, (kind, _, *operands) in zip(positions, arguments.criteria, strict=True):
-        optional = kind.endswith("equals")  # compared as numbers only if all of them are
-        if position not in numeric and not (optional and read_number(operands[0]) is None):
-            with suppress(*[ValueError] * optional):
-                meant.isetitem(position, read_numbers(sheet, position, arguments.decimal))
-                numeric.add(position)
-    criteria = [
-        _criterion(kind, cells.columns[position], operands, position in numeric)
-        for position, (kind, _, *operands) in zip(positions, arguments.criteria, strict=True)
+    asked = list(zip(positions, arguments.criteria, strict=True))
+    required = [position for position, (kind, *_) in asked if not kind.endswith("equals")]
+    # Equality is of numbers if all are numbers; a code such as 01234 is text.
+    optional = [
+        x for x, (*_, value) in asked if re.fullmatch(r"[+-]?(?!0\d)[\d.,]+(e[+-]?\d+)?", value)
     ]
+    meant, decimals = cells.copy(deep=False), {}
+    for position in dict.fromkeys(required + optional):
+        try:
+            values, decimals[position] = read_numbers(sheet, position, arguments.decimal, required)
+        except ValueError:
+            if position in required:
+                raise
+        else:
+            meant.isetitem(position, pd.Series(values, cells.index, values.dtype))
+    criteria = []
+    for position, (kind, _, *texts) in asked:
+        operands: list[Any] = texts
+        if position in decimals:
+            operands = [_operand(kind, text, decimals[position]) for text in texts]
+        criterion = _MAKERS[kind.removeprefix("not-")](cells.columns[position], *operands)
+        criteria.append(~criterion if kind.startswith("not-") else criterion)
     ranked = tables.rank_table(meant, criteria, method=arguments.method, top=arguments.top)
     return pd.concat([cells.loc[ranked.index], ranked.iloc[:, cells.shape[1] :]], axis=1)
 
 
-def _criterion(kind: str, column: str, operands: list[str], numeric: bool) -> tables.Criterion:
-    values: list[Any] = [read_number(text) if numeric else text for text in operands]
-    if None in values:
-        raise ValueError(
-            f"--{kind} {column}: {operands[values.index(None)]!r} is not a plain number; "
-            "type it as in 1200 or 2.5"
-        )
-    makers: dict[str, Any] = {"min": tables.minimize, "max": tables.maximize}
-    makers |= {"between": tables.between, "equals": tables.equals}
-    criterion = makers[kind.removeprefix("not-")](column, *values)
-    return ~criterion if kind.startswith("not-") else criterion
+def _operand(kind: str, text: str, decimal: str | None) -> float:
+    if (value := read_number(text, decimal)) is None:
+        raise ValueError(f"--{kind}: {text!r} is not a plain number; type it as in 1200 or 2.5")
+    return value
 
 
 def _as_csv(ranked: pd.DataFrame) -> bytes:

@@ -84,15 +84,15 @@ def _means(rows: pd.DataFrame, name: str, form: str, marked: bool = False) -> st
 
 
 def _hypervolume(results: Results, summary: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
-    ranks = summary.groupby("algorithm", sort=False)["rank"].mean()
     parts = [
         "## Hypervolume",
         "![Hypervolume](hypervolume.png)",
         _means(summary, "hypervolume", ".4g"),
-        "Mean rank by hypervolume (1 is best): "
-        + ", ".join(f"{markdown_text(label)} {rank:.2f}" for label, rank in ranks.items())
-        + ".",
     ]
+    if not results.missing:  # or the ranks would be among different rivals, on different problems
+        ranks = summary.groupby("algorithm", sort=False)["rank"].mean()
+        listed = ", ".join(f"{markdown_text(label)} {rank:.2f}" for label, rank in ranks.items())
+        parts.append(f"Mean rank by hypervolume (1 is best): {listed}.")
     for rival, rows in tests.groupby("versus", sort=False):
         parts += [f"### Gain over {markdown_text(rival)}, in percent"]
         parts += [_means(rows, "gain_percent", "+.1f", marked=True)]
