@@ -1,5 +1,6 @@
 """PO-count kernels: the measure of the individuals that dominate each one."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -52,15 +53,21 @@ def set_sizes(sets: Bitsets) -> Ints:
     return np.einsum("ij->i", np.bitwise_count(sets), dtype=np.int64)
 
 
+@cache
+def _singles(words: int) -> Bitsets:
+    """Row i is the bitset that holds i alone."""
+    return np.kron(np.eye(words, dtype=np.uint64), 1 << np.arange(64, dtype=np.uint64)[:, None])
+
+
 def _in_one_block(ranks: Ranks) -> Ints:
     """Count those at least as good everywhere, and take off each individual's copies."""
     n = ranks.size
-    everyone = np.arange(n)
-    singles = np.zeros((n, -(-n // 64)), np.uint64)
-    singles[everyone, everyone >> 6] = np.uint64(1) << (everyone & 63).astype(np.uint64)
-    as_good = np.full_like(singles, ~np.uint64(0))
+    singles = _singles(-(-n // 64))
+    as_good = np.full_like(singles[:n], ~np.uint64(0))
+    prefixes = singles.take(ranks.order[0], axis=0)
     for order, last in zip(ranks.order, ranks.better + ranks.equal - 1, strict=True):
-        as_good &= np.bitwise_or.accumulate(singles.take(order, axis=0)).take(last, axis=0)
+        singles.take(order, axis=0, out=prefixes, mode="clip")
+        as_good &= np.bitwise_or.accumulate(prefixes, out=prefixes).take(last, axis=0)
     counts = set_sizes(as_good) - 1
     if len(tied := (ranks.equal.min(axis=0) > 1).nonzero()[0]) > 1:
         rows = np.ascontiguousarray(ranks.better.T[tied])

@@ -57,7 +57,9 @@ def _rank_into(columns: Floats, better: Ints, equal: Ints) -> Ints:
     order = _near_order(columns)
     flat = order + starts if m > 1 else order
     ascending = columns.take(flat)
-    for row in np.nonzero((ascending[:, 1:] < ascending[:, :-1]).any(axis=1))[0]:
+    descents = ascending.ravel()[1:] < ascending.ravel()[:-1]
+    descents[n - 1 :: n] = False
+    for row in set((descents.nonzero()[0] // n).tolist()):
         exact = ascending[row].argsort(kind="stable")  # quick, as it is nearly sorted
         moved = (exact != np.arange(n)).nonzero()[0]
         ascending[row, moved] = ascending[row, exact[moved]]

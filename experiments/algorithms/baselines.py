@@ -34,10 +34,12 @@ def deap_crowding(costs: Floats) -> Floats:
     """Crowding distance with DEAP's ties: each sort starts from the last objective's order."""
     n, m = costs.shape
     distances, order = np.zeros(n), np.arange(n)
-    for column in costs.T:
-        order = order[column[order].argsort(kind="stable")]
+    columns = costs.T.copy()
+    short = columns.clip(-(2**15), 2**15 - 1).astype(np.int16)  # these sort four times faster
+    for column, keys in zip(columns, short if (short == columns).all() else columns, strict=True):
+        order = order[keys[order].argsort(kind="stable")]
         ascending = column[order]
-        distances[order[[0, -1]]] = np.inf
+        distances[order[0]] = distances[order[-1]] = np.inf
         if ascending[-1] > ascending[0]:
             span = m * (ascending[-1] - ascending[0])
             distances[order[1:-1]] += (ascending[2:] - ascending[:-2]) / span

@@ -28,13 +28,13 @@ class Variation:
         seen = set(population)
         waiting = list(range(count))
         for _ in range(RETRIES):
-            repeated = []
-            for row, key in zip(waiting, keys_of(children[waiting]), strict=True):
+            keys, repeated = keys_of(children[waiting]), []
+            if len(set(keys) - seen) == len(keys):
+                break
+            for row, key in zip(waiting, keys, strict=True):
                 if key in seen:
                     repeated.append(row)
                 seen.add(key)
-            if not repeated:
-                break
             waiting = repeated
             children[waiting] = self.mutated(children[waiting])
         return children

@@ -32,7 +32,7 @@ def main() -> None:
 def _limit(workload: Workload, name: str) -> float:
     """Seconds. DEAP would take minutes on the large populations."""
     if workload.task == "run":
-        return 120
+        return 600
     return 2 if name in DEAP and workload.size > 500 else 5
 
 

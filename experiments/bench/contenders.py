@@ -20,7 +20,7 @@ from ..algorithms import baselines
 from ..algorithms.individuals import to_individuals
 from ..algorithms.population import Population
 from ..worker import evolve
-from .workloads import GENERATIONS, Workload, costs_of, knapsack_start
+from .workloads import Workload, costs_of, knapsack_start
 
 FLOOR, PYMOO, PYGMO, MOOCORE = "floor", "pymoo", "pygmo", "moocore"
 DEAP = ("selNSGA2", "selNSGA2 log", "selNSGA3")
@@ -40,9 +40,10 @@ def contenders(workload: Workload) -> dict[str, Contender]:
 
 
 def _engine(workload: Workload, engine: str) -> Contender:
+    m, population, generations = workload.objectives, workload.size, 2 * workload.size
     return Contender(
-        lambda: sum(1 for _ in evolve(knapsack_start(workload.objectives, workload.size, engine))),
-        lambda populations: populations == GENERATIONS + 1,
+        lambda: sum(1 for _ in evolve(knapsack_start(m, population, generations, engine))),
+        lambda populations: populations == generations + 1,
     )
 
 

@@ -19,7 +19,7 @@ GENERATIONS = 25
 
 class Workload(NamedTuple):
     task: str
-    """"select" halves a population, "score" ranks an array, "run" is a short knapsack run."""
+    """"select" halves a population, "score" ranks an array, "run" is a whole knapsack run."""
     shape: str
     objectives: int
     size: int
@@ -48,7 +48,7 @@ def grid(small: bool) -> list[Workload]:
 def costs_of(workload: Workload) -> Floats:
     _, shape, m, n = workload
     if shape == "knapsack":
-        start = knapsack_start(m, n // 2, "array")
+        start = knapsack_start(m, n // 2, GENERATIONS, "array")
         parents = deque(evolve(start), maxlen=1)[0]
         mates = parents.genomes[start.rng.integers(n // 2, size=n // 2)]
         variation = Variation(start.spec.variation, start.problem, start.rng)
@@ -61,9 +61,9 @@ def costs_of(workload: Workload) -> Floats:
     return costs + rng.permutation(n)[:, None] if shape == "chain" else costs
 
 
-def knapsack_start(objectives: int, population: int, engine: str) -> Start:
-    """NSGA-II under the paper's protocol, but for `GENERATIONS` generations."""
+def knapsack_start(objectives: int, population: int, generations: int, engine: str) -> Start:
+    """NSGA-II under the paper's protocol."""
     problem = ProblemSpec("knapsack", objectives, {"items": 250})
     algorithm = AlgorithmSpec("NSGA-II", engine=engine)
-    spec = RunSpec(problem, VariationSpec(), algorithm, population, GENERATIONS)
+    spec = RunSpec(problem, VariationSpec(), algorithm, population, generations)
     return Start.of(spec, problems.build(problem, 0), 0)

@@ -65,7 +65,7 @@ def write_up(readings: pd.DataFrame, folder: Path) -> None:
         _ratios(score, {f"{x} vs moocore": (x, (MOOCORE,)) for x in ("po_prob", "po_count")}),
         _times(score),
         "## The harness's engines",
-        f"NSGA-II under the paper's protocol, for {GENERATIONS} generations.",
+        "A whole NSGA-II run of the paper's protocol: twice as many generations as its size.",
         _ratios(run, {"array engine vs DEAP engine": (ENGINES[0], ENGINES[1:])}),
         _times(run),
         "## Memory",

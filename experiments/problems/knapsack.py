@@ -1,6 +1,9 @@
 """The 0/1 multi-knapsack of Zitzler and Thiele (1999), with their greedy repair."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from deap_kpareto._inputs import Floats
 from deap_kpareto._survival import Pool
@@ -16,6 +19,11 @@ def generate(knapsacks: int, items: int, seed: int) -> Instance:
     return Instance(weights, profits, weights.sum(axis=0) / 2)
 
 
+def _narrowed(integers: Floats) -> NDArray[np.floating[Any]]:
+    """Single precision is quicker, and exact for sums below 2**24."""
+    return integers.astype(np.float32) if integers.sum(axis=0).max() < 2**24 else integers
+
+
 class Knapsack(Problem):
     encoding = "binary"
     sign = -1.0
@@ -26,21 +34,28 @@ class Knapsack(Problem):
         self.low, self.high = np.zeros(items), np.ones(items)
         best_ratio = (instance.profits / instance.weights).max(axis=1)
         self.drop_order = best_ratio.argsort(kind="stable")
+        self._weights, self._profits = _narrowed(instance.weights), _narrowed(instance.profits)
+        self._weights_in_order = instance.weights[self.drop_order].T.copy()
 
     def repair(self, genomes: Genomes) -> Genomes:
         """While a knapsack is over capacity, drop the chosen item with the lowest best ratio."""
-        overweight = genomes @ self.instance.weights - self.instance.capacities
-        rows = np.arange(len(genomes))
-        while (over := np.nonzero((overweight > 0).any(axis=1))[0]).size:
-            rows = rows.take(over)
-            chosen = genomes.take(rows, axis=0)[:, self.drop_order]
-            dropped = self.drop_order.take(chosen.argmax(axis=1))
-            genomes[rows, dropped] = False
-            overweight = overweight.take(over, axis=0) - self.instance.weights.take(dropped, axis=0)
+        overweight = (genomes @ self._weights - self.instance.capacities).T.copy()
+        rows = (overweight.max(axis=0) > 0).nonzero()[0]
+        chosen, overweight = (
+            genomes[rows].take(self.drop_order, axis=1),
+            overweight.take(rows, axis=1),
+        )
+        over = np.arange(len(rows))
+        while len(over):
+            first = chosen.argmax(axis=1).take(over)
+            chosen[over, first] = genomes[rows.take(over), self.drop_order.take(first)] = False
+            overweight -= self._weights_in_order.take(first, axis=1)
+            still = (overweight.max(axis=0) > 0).nonzero()[0]
+            over, overweight = over.take(still), overweight.take(still, axis=1)
         return genomes
 
     def evaluate(self, genomes: Genomes) -> Pool:
-        return Pool(-(genomes @ self.instance.profits))
+        return Pool(np.negative(genomes @ self._profits, dtype=np.float64))
 
     def box(self, front: Floats | None) -> tuple[Floats, Floats]:
         return -self.instance.profits.sum(axis=0), np.zeros(self.objectives)

@@ -33,10 +33,7 @@ def section(summary: pd.DataFrame, baseline: str) -> list[str]:
             stats.t.ppf(1 - LEVEL / 2, 2 * rows["seeds"] - 2) * math.sqrt(2) * rows[f"{measure}_se"]
         )
         matches = (ours - theirs).abs() <= reach + 0.005  # the published values are rounded
-        cells = [
-            f"{x:.1f} / {y:.1f}" if match else f"**{x:.1f} / {y:.1f}**"
-            for x, y, match in zip(ours, theirs, matches, strict=True)
-        ]
+        cells = list(map(_cell, ours, theirs, matches))
         grid = rows.assign(cell=cells).pivot(index="objectives", columns="algorithm", values="cell")
         counts = matches.groupby(rows["algorithm"]).agg(["sum", "size"]).itertuples()
         parts += [
@@ -48,3 +45,9 @@ def section(summary: pd.DataFrame, baseline: str) -> list[str]:
             ),
         ]
     return parts
+
+
+def _cell(ours: float, theirs: float, match: bool) -> str:
+    digits = 2 if max(abs(ours), abs(theirs)) < 0.1 else 1
+    text = f"{ours:.{digits}f} / {theirs:.{digits}f}"
+    return text if match else f"**{text}**"
