@@ -132,6 +132,7 @@ def _plot(readings: pd.DataFrame) -> Figure:
             title=f"{what}, {m} objectives", xlabel="Size (uniform values)", ylabel="Milliseconds"
         )
         style.plain_log_axis(axes.xaxis)
+        axes.tick_params(axis="x", labelrotation=30)
         style.plain_log_axis(axes.yaxis)
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=5)
     return figure
