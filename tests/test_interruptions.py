@@ -10,7 +10,12 @@ import pytest
 
 from running import numbers, start, stored, wait_until
 
-SLOWLY = {"env": os.environ | {"PAUSE": "0.15"}, "start_new_session": True}
+SLOWLY = {
+    "env": os.environ | {"PAUSE": "0.3"},
+    "start_new_session": True,
+    # A shell's background job would pass on that it ignores Ctrl-C.
+    "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+}
 
 
 def workers_of(process):
