@@ -16,11 +16,11 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("tables need pandas: pip install pandas", name="pandas") from error
 
-from ._count import count_dominators
 from ._excess import excess_over
-from ._inputs import Bools, Floats, as_costs, check_choice
+from ._inputs import Bools, Floats, Ints, as_costs, check_choice
 from ._prob import estimate
 from ._ranks import rank
+from .scores import po_count
 
 __all__ = ["COUNT_LIMIT", "Criterion", "between", "equals", "maximize", "minimize", "rank_table"]
 
@@ -90,32 +90,35 @@ def rank_table(
     if top is not None and operator.index(top) < 0:
         raise ValueError(f"top must be at least 0, not {top}")
     _check_size(len(table), len(criteria), method)
-    n, columns = len(table), [table.iloc[:, _position(table.columns, x.column)] for x in criteria]
-    costs = np.zeros((n, len(criteria)))
+    columns = [table.iloc[:, _position(table.columns, each.column)] for each in criteria]
+    costs = np.zeros((len(table), len(criteria)))
     for index, (criterion, cells) in enumerate(zip(criteria, columns, strict=True)):
         costs[:, index] = _costs(criterion, cells)
-    added: list[tuple[str, Any]] = [("po", np.zeros(0))]
-    order = np.zeros(0, np.intp)
-    if n:
-        ranks = rank(costs)
-        if method == "count":
-            added = [("po", classes := count_dominators(ranks.varying()))]
-        else:
-            scores = estimate(ranks, "inclusive")
-            added, classes = (
-                [("po", scores.share(n, len(criteria), False))],
-                scores.classes(len(criteria)),
-            )
-            for each, counts in zip(criteria, ranks.better + ranks.equal, strict=True):
-                added.append(
-                    (f"info_{'not_' * each._negated}{each._kind}_{each.column}", np.log(n / counts))
-                )
-        missed = (costs[:, [bool(each._operands) for each in criteria]] > 0).sum(axis=1)
-        order = np.lexsort((missed, classes))[:top]
+    classes, added = _scored(costs, criteria, method)
+    missed = (costs[:, [bool(each._operands) for each in criteria]] > 0).sum(axis=1)
+    order = np.lexsort((missed, classes))[:top]
     ranked = table.take(order)
     for name, values in added:
         ranked.insert(ranked.shape[1], _unused(name, ranked.columns), values[order])
     return ranked
+
+
+def _scored(
+    costs: Floats, criteria: list[Criterion], method: str
+) -> tuple[Ints | Floats, list[tuple[str, Any]]]:
+    """What to sort the rows by, and the columns to add."""
+    n, m = costs.shape
+    if not n:
+        return np.zeros(0), [("po", np.zeros(0))]
+    if method == "count":
+        counts = po_count(costs)
+        return counts, [("po", counts)]
+    ranks = rank(costs)
+    scores = estimate(ranks, "inclusive")
+    names = [f"info_{'not_' * each._negated}{each._kind}_{each.column}" for each in criteria]
+    information = (np.log(n / as_good) for as_good in ranks.better + ranks.equal)
+    added = [("po", scores.share(n, m, False)), *zip(names, information, strict=True)]
+    return scores.classes(m), added
 
 
 def _check_size(rows: int, criteria: int, method: str) -> None:

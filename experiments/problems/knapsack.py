@@ -41,10 +41,8 @@ class Knapsack(Problem):
         """While a knapsack is over capacity, drop the chosen item with the lowest best ratio."""
         overweight = (genomes @ self._weights - self.instance.capacities).T.copy()
         rows = (overweight.max(axis=0) > 0).nonzero()[0]
-        chosen, overweight = (
-            genomes[rows].take(self.drop_order, axis=1),
-            overweight.take(rows, axis=1),
-        )
+        chosen = genomes[rows].take(self.drop_order, axis=1)
+        overweight = overweight.take(rows, axis=1)
         over = np.arange(len(rows))
         while len(over):
             first = chosen.argmax(axis=1).take(over)

@@ -128,20 +128,10 @@ def _find_header(head: str, delimiters: Sequence[str], wanted: Sequence[str]) ->
             pass
         for index, cells in enumerate(rows):
             filled = [_folded(cell) for cell in cells if cell.strip()]
-            fit = len(names.intersection(filled)), len(filled)
             if filled:
-                candidates.append(
-                    (
-                        fit,
-                        _Header(
-                            delimiter,
-                            index + 1,
-                            offsets[index],
-                            len(cells),
-                            max(map(len, rows[index:])),
-                        ),
-                    )
-                )
+                width = max(map(len, rows[index:]))
+                header = _Header(delimiter, index + 1, offsets[index], len(cells), width)
+                candidates.append(((len(names.intersection(filled)), len(filled)), header))
     if not candidates:
         raise ValueError("it holds no table")
     return max(candidates, key=lambda candidate: candidate[0])[1]
