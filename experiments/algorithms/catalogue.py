@@ -141,7 +141,9 @@ CATALOGUE = {
             rules.PO_SPREAD, revision=2, public_names=("selPOSpread", "po_select", "POSurvival")
         )
     ),
-    "PO-search": Entry(po_search, shares=VARIATION, public_names=("POAlgorithm",)),
+    "PO-search": Entry(
+        po_search, shares=VARIATION, remembers_genomes=True, public_names=("POAlgorithm",)
+    ),
     "PO-jDE": Entry(
         jde.evolve, aliases=("jde",), needs=(numeric_variables, population_of(lambda _: 4))
     ),

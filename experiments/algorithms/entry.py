@@ -37,6 +37,8 @@ class Entry:
     """The options that enter a run's key only when changed: those added after its release."""
     shares: tuple[str, ...] = ()
     """Which of the keys for mating, variation and the engine it takes."""
+    remembers_genomes: bool = False
+    """Whether it knows all that it has evaluated, so that `duplicates: mutate` acts as `never`."""
     aliases: tuple[str, ...] = ()
     mating: str | None = None
     """Its default mating. None is its own."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms.catalogue import CATALOGUE
 from ..analysis.indicators import INDICATORS
 from ..analysis.study import Analysis, Case
 from ..common.escape import markdown_text
@@ -101,9 +102,9 @@ def _facts(analysis: Analysis, case: Case) -> dict[str, str]:
 
 
 def _variation_in_force(cell: StoredCell) -> dict[str, Any]:
-    """PO-search remembers every genome, so for it `mutate` does what `never` does for the rest."""
-    variation, name = cell.settings["variation"], cell.settings["algorithm"]["name"]
-    if name == "PO-search" and variation.get("duplicates") == "mutate":
+    variation = cell.settings["variation"]
+    entry = CATALOGUE.get(cell.settings["algorithm"]["name"])  # None for the user's own code
+    if entry and entry.remembers_genomes and variation.get("duplicates") == "mutate":
         return variation | {"duplicates": "never"}
     return variation
 
