@@ -8,6 +8,7 @@ import pandas as pd
 from ..common import style
 from ..common.files import write_atomically
 from ..report.tables import ABSENT, markdown_table
+from . import spread
 from .cases import (
     BUDGETS,
     among,
@@ -34,7 +35,7 @@ def _continuous(folder: Path) -> pd.DataFrame:
     It is the same if both studies give the known front the same hypervolume.
     """
     ours = means(folder, "search-continuous")
-    others = means(folder, "spread-continuous", "spread-shapes")
+    others = means(folder, *spread.STUDIES)
     others = others.rename(columns={"NSGA-II": RANDOM_NSGA2})
     volumes = [x["front_volume"].max(axis=1).reindex(ours.index) for x in (ours, others)]
     same_box = ours.index[np.isclose(volumes[0], volumes[1], rtol=1e-3)]

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..analysis.friedman import rank_tables
+from ..analysis.indicators import TESTED
 from ..common import style
 from ..common.files import write_atomically
 from ..report.tables import ABSENT, MARKS, markdown_table
@@ -29,27 +31,26 @@ MATINGS = {"Mating at random": "", "Mating by tournament": " + tournament"}
 """How parents are drawn, and what that adds to an algorithm's label."""
 
 
-def _rank_table(benchmarks: pd.DataFrame) -> str:
+def _rank_table(folder: Path) -> str:
     """Mean ranks over all cases, and again with SMS-EMOA over the cases in which it ran."""
     names = [OURS, SMS_EMOA, *PEERS_EVERYWHERE]
+    summary = read(folder, "summary.csv", *STUDIES)
+    summary = summary[summary.algorithm.isin(names)]
     rows = []
-    for ranked in ([OURS, *PEERS_EVERYWHERE], names):
-        for title, measure in (("Hypervolume", "hypervolume"), ("IGD+", "igd_plus")):
-            values = benchmarks[measure][ranked].dropna()
-            ranks = values.rank(axis=1, ascending=measure == "igd_plus").mean()
-            cells = [f"{ranks[name]:.1f}" if name in ranks else ABSENT for name in names]
-            rows.append([title, str(len(values)), *cells])
-    return markdown_table(["Measure", "Cases", *names], rows)
+    for indicator in TESTED:
+        for table in rank_tables(summary, indicator):
+            cells = [f"{table.means[x]:.1f}" if x in table.means else ABSENT for x in names]
+            rows.append([indicator.name, str(table.cases), *cells])
+    return markdown_table(["Ranked by", "Cases", *names], rows)
 
 
-def _gain_table(folder: Path, mating: str) -> str:
+def _gain_table(tests_by_budget: dict[str, pd.DataFrame], mating: str) -> str:
     """Our gain over each peer that mates in the same way: a row per peer and budget."""
     rows = {}
     for peer in PROGRAM_PEERS:
-        for name, size in BUDGETS.items():
-            tests = read(folder, "tests.csv", f"programs-{name}")
+        for budget, tests in tests_by_budget.items():
             tests = tests[(tests.algorithm == OURS + mating) & (tests.versus == peer + mating)]
-            rows[peer, f"[{size}](../programs-{name}/report.md)"] = {
+            rows[peer, f"[{BUDGETS[budget]}](../programs-{budget}/report.md)"] = {
                 test.case: f"{test.gain_percent:+.1f}{MARKS.get(test.verdict, '')}"
                 for test in tests.itertuples()
             }
@@ -90,13 +91,14 @@ def write_overview(folder: Path) -> None:
         "algorithm's values. The hypervolume is normalised. An IGD+ ratio below 1 is a win.",
         case_table(benchmarks, OURS, PEERS),
         "These are the mean ranks, from 1 for the best. SMS-EMOA runs with up to 3 objectives.",
-        _rank_table(benchmarks),
+        _rank_table(folder),
         verdict_table(folder, OURS, STUDIES),
         "## DEAP programs",
         "![Hypervolume of each algorithm in percent of the better peer](programs.png)",
         "The tables give PO-spread's gain in hypervolume, in percent, over a peer that mates in "
         "the same way. ▲ and ▼ mean significantly better and worse.",
     ]
+    tests = {budget: read(folder, "tests.csv", f"programs-{budget}") for budget in BUDGETS}
     for title, mating in MATINGS.items():
-        sections += [f"### {title}", _gain_table(folder, mating)]
+        sections += [f"### {title}", _gain_table(tests, mating)]
     write_atomically(out / "report.md", "\n\n".join(sections) + "\n")
