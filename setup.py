@@ -18,6 +18,9 @@ DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "c
 # A fused multiply-add rounds once where NumPy rounds twice, and the backends must agree.
 MSVC_FLAGS = ["/fp:precise"]
 GCC_FLAGS = ["-O3", "-ffp-contract=off", "-fno-fast-math", "-fno-trapping-math"]
+# Python's default flags ask for debug information, which takes over a quarter of GCC's time.
+if "CFLAGS" not in os.environ:
+    GCC_FLAGS.append("-g0")
 
 
 class BuildKernels(build_ext):
