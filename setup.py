@@ -26,14 +26,18 @@ if "CFLAGS" not in os.environ:
 class BuildKernels(build_ext):
     """Runs Cython only when building, so that no generated C gets into the source archive."""
 
-    def build_extension(self, extension: Extension) -> None:
-        (translated,) = cythonize(
-            [extension], build_dir="build", compiler_directives=DIRECTIVES, force=self.force
-        )
-        extension.sources = translated.sources
+    def build_extensions(self) -> None:
         is_msvc = self.compiler.compiler_type == "msvc"
-        extension.extra_compile_args = MSVC_FLAGS if is_msvc else GCC_FLAGS
-        super().build_extension(extension)
+        for extension in self.extensions:
+            (translated,) = cythonize(
+                [extension], build_dir="build", compiler_directives=DIRECTIVES, force=self.force
+            )
+            extension.sources = translated.sources
+            extension.extra_compile_args = MSVC_FLAGS if is_msvc else GCC_FLAGS
+        # One compiler per core. MSVC is set up by its first use, which threads must not share.
+        if self.parallel is None and not is_msvc:
+            self.parallel = True
+        super().build_extensions()
 
 
 def package_page(readme: str) -> str:
