@@ -51,8 +51,8 @@ bench: .venv/.bench ## Speed and memory against peers, on an idle machine: resul
 	$(BIN)/python -m kpareto_experiments.bench results/bench
 
 test: .venv/.dev ## The tests, with the examples and the docs; the library's on both backends
-	$(BIN)/pytest -q --numprocesses 2
-	KPARETO_BACKEND=numpy $(BIN)/pytest -q --numprocesses 2 tests/library
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
+	KPARETO_BACKEND=numpy $(BIN)/pytest -q --numprocesses 2 --dist worksteal tests/library
 
 lint: .venv/.dev ## Style and types
 	$(BIN)/ruff check .
