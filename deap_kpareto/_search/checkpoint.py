@@ -69,7 +69,6 @@ class Checkpoint:
 
     def write(self, state: dict[str, Any]) -> None:
         """Replace the file, or leave it whole if that fails."""
-        began = time.perf_counter()
         try:
             pickled = pickle.dumps(state, 5)
         except Exception as error:
@@ -91,10 +90,10 @@ class Checkpoint:
         finally:
             with suppress(OSError):
                 temporary.unlink(missing_ok=True)
-            self._due = began + (time.perf_counter() - began) / _SHARE
 
     def write_or_warn(self, state: dict[str, Any]) -> None:
         """A run that is under way is worth more than its checkpoint, so it goes on."""
+        began = time.perf_counter()
         try:
             self.write(state)
         except (OSError, TypeError) as error:
@@ -103,6 +102,7 @@ class Checkpoint:
                 "and will try again; the earlier checkpoint is intact.",
                 stacklevel=4,
             )
+        self._due = began + (time.perf_counter() - began) / _SHARE
 
 
 def described(tool: Any) -> str:

@@ -68,6 +68,14 @@ def test_after_ctrl_c(path, name, when):
     assert run(path, name) == (whole, 0)
 
 
+def test_the_first_population_is_saved_however_slow_the_disk(path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "_SHARE", 1e-12)
+    with pytest.raises(KeyboardInterrupt):
+        run(path, breaks=(30, interrupt))
+    whole, needed = run(None)
+    assert run(path) == (whole, needed - 12)
+
+
 def test_after_a_kill_in_a_process_with_other_hashes(path):
     code = (
         "import os, sys, test_checkpoint as t; t.checkpoint._SHARE = 1e99;"
