@@ -64,6 +64,11 @@ class Run:
             )
         if not state["logbook"]:  # nothing was evaluated, and the caller holds these individuals
             return
+        if (columns := state["logbook"].header) != self.logbook.header:
+            raise checkpoint.refusal(
+                f"is from other stats: its logbook has the columns {columns}, "
+                f"not {self.logbook.header}"
+            )
         search.toolbox = self.search.toolbox
         self.search, self.logbook, self._origin = search, state["logbook"], state["origin"]
         self._began -= state["seconds"]

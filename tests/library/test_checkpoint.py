@@ -36,10 +36,9 @@ def run(path, name="list", seed=0, breaks=None, **options):
     stats = tools.Statistics(lambda individual: individual.fitness.values)
     stats.register("least", min)
     fame = ParetoArchive(lambda one, other: plain(one) == plain(other))
-    settings = {"mu": 12, "lambda_": 12, "cxpb": 0.7, "mutpb": 0.5, "ngen": 10, "halloffame": fame}
-    result, logbook = eaPOSearch(
-        population, toolbox, stats=stats, verbose=False, checkpoint=path, **settings | options
-    )
+    settings = {"mu": 12, "lambda_": 12, "cxpb": 0.7, "mutpb": 0.5, "ngen": 10}
+    settings |= {"halloffame": fame, "stats": stats} | options
+    result, logbook = eaPOSearch(population, toolbox, verbose=False, checkpoint=path, **settings)
     return [list(map(plain, x)) for x in (result, fame)] + [logbook, logbook.stop_reason], len(
         calls
     )
@@ -123,6 +122,8 @@ def test_a_run_that_has_ended_can_be_extended(path):
         ({"alpha": 0.1}, r"cxBlend\(alpha=0.3\), not cxBlend\(alpha=0.1\)"),
         ({"name": "array"}, "its individual is SearchList"),
         ({"halloffame": None}, "its halloffame is ParetoArchive"),
+        ({"stats": None}, r"columns \['gen', 'nevals', 'least'\], not \['gen', 'nevals'\]"),
+        ({"stats": tools.MultiStatistics(size=tools.Statistics(len))}, "from other stats"),
         ({"ngen": 1}, "from a longer run"),
         (lambda data: data[: len(data) // 2], "is damaged"),
         (lambda data: data[:-9] + b"?" + data[-8:], "is damaged"),
