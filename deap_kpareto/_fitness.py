@@ -8,7 +8,7 @@ from numbers import Number
 from typing import Any
 
 import numpy as np
-from deap import base
+from deap import base, tools
 
 from ._inputs import Floats, Ints, ordered_floats, unmasked
 from ._kernels import attribute_of_each, pack_costs
@@ -25,6 +25,14 @@ _SAMPLE = 8
 """At most this many plain fitnesses are searched for a stray violation in each call."""
 _accepted_weights: tuple[Any, ...] | None = None
 """The last tuple of weights that passed its check, so that a run checks it only once."""
+
+
+def of_each(individuals: list[Any]) -> list[Any]:
+    """Each individual's fitness, or an error that names the first to have none."""
+    try:
+        return attribute_of_each(individuals, "fitness")
+    except AttributeError:
+        raise AttributeError(_why_no_fitness(individuals)) from None
 
 
 def read(fitnesses: list[Any], classes: set[type]) -> CandidatePool:
@@ -86,6 +94,20 @@ def count_by_asking(fitnesses: Sequence[Any]) -> Ints:
     """PO-count under the fitnesses' own `dominates`, with O(n^2) calls."""
     return np.array(
         [sum(bool(y.dominates(x)) for y in fitnesses if y is not x) for x in fitnesses], np.intp
+    )
+
+
+def _why_no_fitness(individuals: list[Any]) -> str:
+    if any(isinstance(each, tools.Logbook) for each in individuals):
+        return (
+            "these are a population and a logbook, not individuals; unpack what the algorithm "
+            "returns, as in `population, logbook = eaPOSearch(...)`"
+        )
+    position = next((i for i, each in enumerate(individuals) if not hasattr(each, "fitness")), 0)
+    return (
+        f"the {type(individuals[position]).__name__} at position {position} has no attribute "
+        "'fitness'; make individuals from a class such as "
+        '`creator.create("Individual", list, fitness=creator.Fitness)`'
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _fitness
 from ._inputs import whole
-from ._kernels import attribute_of_each, types_of
+from ._kernels import types_of
 from ._rules import mating
 from ._rules.classes import count_classes
 from ._selection import _asking, read_checked
@@ -54,7 +54,7 @@ def selTournamentPO(
     given, k = list(individuals), whole("k", k)
     if k <= 0 or not given:
         return []
-    fitnesses = attribute_of_each(given, "fitness")
+    fitnesses = _fitness.of_each(given)
     pool, own = read_checked(fitnesses, can_ask=True, depth=3)
     classify = _asking(fitnesses, pool.feasible()) if own else count_classes
     winners = mating.tournament(pool, k, size, _generator(), classify)
@@ -99,7 +99,7 @@ def selNeighbors(
     given, k = list(individuals), whole("k", k)
     if k <= 0 or not given:
         return []
-    fitnesses = attribute_of_each(given, "fitness")
+    fitnesses = _fitness.of_each(given)
     pool = _fitness.read(fitnesses, types_of(fitnesses))
     return [given[i] for i in mating.neighbours(pool, k, count, _generator()).tolist()]
 

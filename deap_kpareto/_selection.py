@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _fitness
 from ._inputs import Ints, check_choice, whole
-from ._kernels import attribute_of_each, classes_of, hand_out, has_repeats, stable_order, types_of
+from ._kernels import classes_of, hand_out, has_repeats, stable_order, types_of
 from ._rules.classes import Classifier, count_classes, cut
 from ._rules.pool import CandidatePool, Survivors, warn_of_failures
 from ._rules.survival import Rule, classify_pool, contenders, rule_named, survive
@@ -28,7 +28,7 @@ def _select(
     k = min(whole("k", k), len(given))
     if k <= 0:
         return []
-    fitnesses = attribute_of_each(given, "fitness")
+    fitnesses = _fitness.of_each(given)
     if k == len(given) and _fitness.await_evaluation(fitnesses):
         return hand_out(given, fitnesses, np.arange(k), np.zeros(k))
     pool, own = read_checked(fitnesses, can_ask=method == "count", depth=4)
@@ -79,7 +79,7 @@ def _sort(
     k = min(whole("k", k), len(given))
     if k <= 0:
         return []
-    fitnesses = attribute_of_each(given, "fitness")
+    fitnesses = _fitness.of_each(given)
     if k == len(given) and _fitness.await_evaluation(fitnesses):
         return [given]
     pool, own = read_checked(fitnesses, can_ask=classify is count_classes, depth=4)

@@ -84,7 +84,7 @@ class ParetoArchive(tools.ParetoFront):
         candidates = _admissible(list(population))
         if not candidates:
             return
-        fitnesses = attribute_of_each(candidates, "fitness")
+        fitnesses = _fitness.of_each(candidates)
         if self.keys and len(self.keys[0].wvalues) != len(fitnesses[0].wvalues):
             raise ValueError(
                 f"these individuals have {len(fitnesses[0].wvalues)} objectives, "
@@ -142,7 +142,7 @@ def _admissible(individuals: list[Any]) -> list[Any]:
     """Those that are feasible and have no NaN."""
     if not individuals:
         return individuals
-    fitnesses = attribute_of_each(individuals, "fitness")
+    fitnesses = _fitness.of_each(individuals)
     classes = types_of(fitnesses)
     pool = _fitness.read(fitnesses, classes)
     if message := _fitness.lost_constraints(fitnesses, classes, pool):

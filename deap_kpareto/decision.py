@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from . import _fitness
 from ._inputs import Direction, Floats, Ints, unmasked, whole
-from ._kernels import attribute_of_each
 from ._rules.archive import non_dominated
 from ._rules.decision import Chooser, balanced, choose, representative
 from ._rules.pool import CandidatePool, warn_of_failures
@@ -187,7 +186,7 @@ def po_compromise(
 def _select(individuals: list[Any], k: int, chooser: Chooser) -> list[Any]:
     if whole("k", k) <= 0 or not individuals:
         return []
-    fitnesses = attribute_of_each(individuals, "fitness")
+    fitnesses = _fitness.of_each(individuals)
     pool, has_own_dominance = read_checked(fitnesses, can_ask=True, depth=4)
     front = _front_by_asking(pool, fitnesses) if has_own_dominance else _front(pool)
     if not len(front):

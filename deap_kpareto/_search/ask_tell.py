@@ -12,7 +12,6 @@ import numpy as np
 
 from .. import _fitness
 from .._inputs import whole
-from .._kernels import attribute_of_each
 from .._selection import read_checked
 from ..engine import ArraySearch
 from .batch import Batch, pool_of
@@ -92,6 +91,7 @@ class POSearch:
         first = list(population)
         if not first:
             raise ValueError("the first population is empty")
+        _fitness.of_each(first)  # refuses what is no individual
         _check_variation(toolbox, cxpb, mutpb)
         mu = len(first) if mu is None else whole("mu", mu, least=1)
         self.toolbox = toolbox
@@ -246,7 +246,7 @@ def _is_evaluated(individual: Any) -> bool:
 
 
 def _read(individuals: list[Any]) -> Batch:
-    fitnesses = attribute_of_each(individuals, "fitness")
+    fitnesses = _fitness.of_each(individuals)
     pool, _ = read_checked(fitnesses, can_ask=False, depth=4)
     # If none has values, there is one column of infinities.
     costs = np.broadcast_to(pool.costs, (len(pool), len(fitnesses[0].weights))).copy()

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _fitness
 from .._inputs import Bools, Direction, Floats, as_costs
-from .._kernels import attribute_of_each, types_of
+from .._kernels import types_of
 
 
 class Points(NamedTuple):
@@ -122,7 +122,7 @@ def _of_array(given: ArrayLike, name: str) -> Floats:
 
 
 def _of_individuals(individuals: list[Any]) -> Points:
-    fitnesses = attribute_of_each(individuals, "fitness")
+    fitnesses = _fitness.of_each(individuals)
     feasible = _fitness.read(fitnesses, types_of(fitnesses)).feasible().tolist()
     weights = fitnesses[0].weights
     if 0 in weights:

@@ -1,6 +1,7 @@
 """Fitnesses that give nothing to rank by: not yet evaluated, or destroyed by their weights."""
 
 import math
+from functools import partial
 
 import pytest
 from deap import base, tools
@@ -60,3 +61,19 @@ def test_weights_that_change_are_checked_again():
     weights[1] = -math.inf
     with pytest.raises(ValueError, match=r"weights\[1\] is -inf"):
         kp.selPOSpread(individuals, 1)
+
+
+@pytest.mark.parametrize(
+    "take",
+    [
+        *(partial(select, k=2) for select in [*SURVIVAL, *SORTS, *MATING, kp.selCompromise]),
+        kp.ParetoArchive().update,
+        partial(kp.POSearch, toolbox=base.Toolbox()),
+    ],
+)
+def test_what_is_no_individual_is_named(take):
+    individuals = population([(1, 2), (2, 1)])
+    with pytest.raises(AttributeError, match="the list at position 2 has no attribute 'fitness'"):
+        take([*individuals, [0.5, 0.5]])
+    with pytest.raises(AttributeError, match="a population and a logbook"):
+        take((individuals, tools.Logbook()))
