@@ -54,10 +54,16 @@ class Variation:
         result = getattr(self.toolbox, tool)(*given)
         is_sequence = isinstance(result, tuple | list) and not hasattr(result, "fitness")
         made = list(result) if is_sequence else []
-        if len(made) != len(given) or not all(hasattr(each, "fitness") for each in made):
+        if len(made) != len(given):
             example = "return first, second" if tool == "mate" else "return (individual,)"
             raise TypeError(
                 f"toolbox.{tool} must return a tuple of individuals, as in `{example}`, "
                 f"but it returned {result!r:.80}"
             )
+        for each in made:
+            if not hasattr(each, "fitness"):
+                raise TypeError(
+                    f"toolbox.{tool} returned a {type(each).__name__} without a fitness; change "
+                    "the individual in place, as in `individual[:] = genes`, and return it"
+                )
         return made
