@@ -125,8 +125,8 @@ def eaPOSearch(
         raise ValueError("the toolbox has no 'evaluate'; register one")
     if not hasattr(population, "__setitem__"):
         raise TypeError(f"population must be a list, not {type(population).__name__}")
-    limits = Limits(ngen, evaluations, seconds, patience, callback)
     search = POSearch(population, toolbox, mu, lambda_, cxpb, mutpb, duplicates=duplicates)
+    limits = Limits(ngen, evaluations, seconds, patience, callback)
     evaluation = Evaluation(toolbox, goes_on=on_error == "worst", is_noisy=duplicates == "keep")
     run = Run(search, evaluation, limits, stats, halloffame, verbose)
 

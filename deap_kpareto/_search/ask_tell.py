@@ -92,11 +92,11 @@ class POSearch:
         if not first:
             raise ValueError("the first population is empty")
         _fitness.of_each(first)  # refuses what is no individual
-        _check_variation(toolbox, cxpb, mutpb)
         mu = len(first) if mu is None else whole("mu", mu, least=1)
+        self._lambda = mu if lambda_ is None else whole("lambda_", lambda_, least=1)
+        _check_variation(toolbox, cxpb, mutpb)
         self.toolbox = toolbox
         self.generation = self.evaluations = 0
-        self._lambda = mu if lambda_ is None else whole("lambda_", lambda_, least=1)
         self._rates = cxpb, mutpb
         self._skips_duplicates = duplicates == "mutate"
         self._engine = ArraySearch(mu, duplicates=duplicates, rng=random.getrandbits(64))

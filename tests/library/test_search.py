@@ -226,6 +226,7 @@ def test_a_penalty_does_not_squeeze_the_result():
     [
         ({"ngen": None}, "would never stop"),
         ({"evaluations": 5}, "first population alone needs 12"),
+        ({"evaluations": 1e2}, "evaluations must be a whole number of type int, not 100.0"),
         ({"seconds": -1}, "seconds must be"),
         ({"patience": 0}, "patience must be at least 1"),
         ({"on_error": "skip"}, "on_error must be"),
@@ -240,6 +241,11 @@ def test_a_penalty_does_not_squeeze_the_result():
 def test_bad_input_is_named(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         search(**options)
+
+
+def test_with_the_arguments_of_easimple_the_first_wrong_one_is_named():
+    with pytest.raises(TypeError, match=r"mu must be a whole number of type int, not 0\.9"):
+        eaPOSearch(*points(), 0.9, 0.1, 5, tools.Statistics(), tools.HallOfFame(1))
 
 
 def step(loop, toolbox, through=lambda children: children):
