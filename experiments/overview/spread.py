@@ -8,7 +8,7 @@ from ..analysis.friedman import rank_tables
 from ..analysis.indicators import TESTED
 from ..common import style
 from ..common.files import write_atomically
-from ..report.tables import ABSENT, MARKS, markdown_table
+from ..report.tables import ABSENT, MARKS, gain_text, markdown_table
 from .cases import (
     BUDGETS,
     among,
@@ -51,7 +51,7 @@ def _gain_table(tests_by_budget: dict[str, pd.DataFrame], mating: str) -> str:
         for budget, tests in tests_by_budget.items():
             tests = tests[(tests.algorithm == OURS + mating) & (tests.versus == peer + mating)]
             rows[peer, f"[{BUDGETS[budget]}](../programs-{budget}/report.md)"] = {
-                test.case: f"{test.gain_percent:+.1f}{MARKS.get(test.verdict, '')}"
+                test.case: gain_text(test.gain_percent) + MARKS.get(test.verdict, "")
                 for test in tests.itertuples()
             }
     table = pd.DataFrame.from_dict(rows, orient="index")

@@ -8,7 +8,7 @@ from ..analysis.statistics import CASE, HYPERVOLUME, LEVEL
 from ..analysis.study import Analysis
 from ..common.escape import markdown_text
 from . import ranks
-from .tables import ABSENT, counted, having, listed, markdown_table, record
+from .tables import ABSENT, counted, gain_text, having, listed, markdown_table, record
 
 _MOST_SENTENCES = 4
 """With more comparisons of a kind, only the leaders get a sentence. The tables have them all."""
@@ -97,7 +97,7 @@ def _comparison(ours: str, rival: str, rows: pd.DataFrame) -> str:
     text += f" in {HYPERVOLUME.name}"
     gains = rows["gain_percent"].dropna()
     if not gains.empty:
-        span = " to ".join(dict.fromkeys(f"{x:+.1f}%" for x in (gains.min(), gains.max())))
+        span = " to ".join(dict.fromkeys(f"{gain_text(x)}%" for x in (gains.min(), gains.max())))
         text += f" (gain {span}{', where defined' if len(gains) < len(rows) else ''})"
     for indicator in TESTED:
         verdicts = rows[f"{indicator.prefix}verdict"]

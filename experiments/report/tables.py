@@ -108,14 +108,22 @@ def by_pair(tests: pd.DataFrame, pairs: list[tuple[str, str]], cell: Callable[[A
     return "" if rows.empty else grid(rows, list(names.values()), cell)
 
 
-def percentage(row: Any, column: str, signed: bool = False) -> str:
-    """A mean to one decimal. A signed one is a gain, and carries its test's mark.
+def gain_form(gain: float) -> str:
+    """The format of a gain in percent. A small one gets more decimals, as it can be significant."""
+    if 0 < abs(gain) < 0.01:
+        return ".3f"
+    return ".2f" if 0 < abs(gain) < 0.1 else ".1f"
 
-    A small gain gets a second decimal, since it can be significant all the same.
-    """
+
+def gain_text(gain: float) -> str:
+    return number(gain, f"+{gain_form(gain)}")
+
+
+def percentage(row: Any, column: str, signed: bool = False) -> str:
+    """A mean, usually to one decimal. A signed one is a gain, and carries its test's mark."""
     mean, high = getattr(row, column), getattr(row, f"{column}_high")
-    form = ".2f" if signed and 0 < abs(mean) < 0.1 else ".1f"
-    text = number(mean, f"+{form}" if signed else form)
+    form = gain_form(mean) if signed else ".1f"
+    text = gain_text(mean) if signed else number(mean, form)
     text += "" if math.isnan(high) else f" ± {high - mean:{form}}"
     return text + (MARKS.get(row.verdict, "") if signed else "")
 

@@ -65,9 +65,13 @@ def test_means_that_read_the_same_are_equally_bold():
     assert "| 0.5000 | 0.5000 | 0.5000 |" in text(study(volumes | {("p", 2, "c"): [0.5]}))
 
 
-def test_a_small_significant_gain_does_not_read_as_zero():
-    volumes = {("p", 2, "a"): 1 + NOISE, ("p", 2, "b"): 1.0003 + NOISE}
-    assert "| +0.03 ± 0.00 ▲ |" in text(study(volumes))
+@pytest.mark.parametrize(
+    ("volume", "gain", "half_width"), [(1.0003, "+0.03", "0.00"), (1.00003, "+0.003", "0.000")]
+)
+def test_a_small_significant_gain_does_not_read_as_zero(volume, gain, half_width):
+    report = text(study({("p", 2, "a"): 1 + NOISE, ("p", 2, "b"): volume + NOISE}))
+    assert f"| {gain} ± {half_width} ▲ |" in report
+    assert f"significantly better in hypervolume (gain {gain}%)" in report
 
 
 def test_a_row_has_one_exponent_and_a_dash_for_what_did_not_run():
