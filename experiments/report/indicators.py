@@ -1,6 +1,7 @@
 """The report's section on each indicator: what it is, its means, and its tests."""
 
 from collections import defaultdict
+from typing import Any
 
 import pandas as pd
 
@@ -120,7 +121,11 @@ def _comparisons(analysis: Analysis, indicator: Indicator, tests: pd.DataFrame) 
         return _gains(analysis, tests, others)
     verdict, wins = f"{indicator.prefix}verdict", f"{indicator.prefix}wins"
     rows = tests[tests[verdict] != ""]
-    table = by_pair(rows, others, lambda x: f"{getattr(x, verdict)} ({getattr(x, wins):.0f})")
+
+    def cell(row: Any) -> str:
+        return f"{getattr(row, verdict)} (won {getattr(row, wins):.0f} of {row.seeds})"
+
+    table = by_pair(rows, others, cell)
     heading = f"### Other comparisons in {indicator.name}: the verdict, and the seeds won"
     return [heading, table] if table else []
 

@@ -42,6 +42,12 @@ def test_many_comparisons_are_all_in_the_opening():
     assert "| d | g | 0 / 0 / 1 |" in opening
 
 
+def test_a_verdict_in_igd_plus_says_how_many_seeds_were_won():
+    results = study({("p", 2, x): [1, 1, 1] for x in "abc"}, comparisons=[["c", "b"]])
+    results.runs["igd_plus"] = [0.9, 0.9, 0.9, 0.5, 0.5, 0.5, 0.4, 0.6, 0.4]
+    assert "| p | 2 | unclear (won 2 of 3) |" in text(results)
+
+
 def test_nothing_absent_is_mentioned():
     report = text(study({("p", 2, x): [1.0] for x in "ab"}))
     for absent in ("±", "bold", "IGD", "dash", "front's", "Normalised,", "n/a", "Failed"):
