@@ -41,8 +41,9 @@ def selShortlist(individuals: Iterable[Individual], k: int) -> list[Individual]:
     -------
     list of individuals
         Feasible, non-dominated and with distinct fitnesses, best in the first objective first.
-        Those with a penalty only fill what is left. There are fewer than `k` if the front is
-        smaller, and none, with a warning, if no individual is feasible.
+        There are fewer than `k` if the front is smaller, and none, with a warning, if no
+        individual is feasible. An infinite or outlying bad value is taken for a penalty, and its
+        individual is chosen only if the others are too few.
 
     Examples
     --------
@@ -80,9 +81,10 @@ def selCompromise(
     Returns
     -------
     list of individuals
-        Feasible, non-dominated and with distinct fitnesses, the most balanced first. Those with a
-        penalty only fill what is left. There are fewer than `k` if the front is smaller, and
-        none, with a warning, if no individual is feasible.
+        Feasible, non-dominated and with distinct fitnesses, the most balanced first. There are
+        fewer than `k` if the front is smaller, and none, with a warning, if no individual is
+        feasible. An infinite or outlying bad value is taken for a penalty, and its individual is
+        chosen only if the others are too few.
 
     Examples
     --------
