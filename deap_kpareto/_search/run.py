@@ -141,8 +141,10 @@ class Run:
     def _record(self, evaluated: list[Any], population: list[Any], nevals: int) -> None:
         if self.halloffame is not None:
             self.halloffame.update([x for x in evaluated if _has_numbers(x.fitness)])
-        described = [x for x in population if _has_numbers(x.fitness)] or population
-        record = {} if self.stats is None else self.stats.compile(described)
+        record = {}
+        if self.stats is not None:
+            described = [x for x in population if _has_numbers(x.fitness)] or population
+            record = self.stats.compile(described)
         self.logbook.record(gen=self.search.generation, nevals=nevals, **record)
         if self.verbose:
             print(self.logbook.stream)
