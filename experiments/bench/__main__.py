@@ -1,6 +1,7 @@
 """`python -m kpareto_experiments.bench DIR`: measure everything in one run, and write it up."""
 
 import argparse
+import math
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -37,8 +38,10 @@ def main() -> None:
                 field, limit, rounds, budget = contenders(workload, forms), 15, 11, 0.8
             else:
                 field, limit, rounds, budget = contenders(workload), 3, 7, 0.15
-            if workload.task in ("archive", "program"):
+            if workload.task == "archive":
                 budget = 1.5
+            elif workload.task == "program":  # one call would use up any budget
+                rounds, budget = 5, math.inf
             if workload.task not in ("select", "grow", "score") or arguments.small:
                 limit = 600
             results[workload] = measure(field, limit, 2 if arguments.small else rounds, budget)
