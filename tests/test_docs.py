@@ -42,7 +42,7 @@ def test_code(page, kpareto, plan, tmp_path, monkeypatch):
 def test_links_and_make_targets(page):
     text = page.read_text("utf-8")
     for target in re.findall(r"(?:^|`)make (\w+)", text, re.M):
-        assert f"\n{target}:" in (ROOT / "Makefile").read_text()
+        assert f"\n{target}:" in (ROOT / "Makefile").read_text("utf-8")
     for link in re.findall(r"\]\(([^)#:]+)[)#]", text):
         assert (page.parent / link).exists(), link
 
@@ -56,11 +56,13 @@ def test_every_config_key_is_documented():
 @pytest.mark.parametrize("config", sorted(ROOT.glob("configs/example-*.yaml")), ids=name)
 def test_example_config(config, kpareto, write, tmp_path):
     shutil.copytree(config.parent, tmp_path, dirs_exist_ok=True)
-    one_seed = write(config.name, re.sub(r"seeds: \d+", "seeds: 1", config.read_text()))
+    one_seed = write(config.name, re.sub(r"seeds: \d+", "seeds: 1", config.read_text("utf-8")))
     assert kpareto("run", one_seed, "--out", tmp_path / "out", "--jobs", 1)[0] == 0
 
 
 def test_the_theory_report_is_what_the_code_computes(tmp_path):
     write_all(tmp_path)
-    assert (tmp_path / "report.md").read_text() == (ROOT / "results/theory/report.md").read_text()
+    assert (tmp_path / "report.md").read_text("utf-8") == (
+        ROOT / "results/theory/report.md"
+    ).read_text("utf-8")
     assert len(list(tmp_path.glob("*.png"))) == 8

@@ -25,7 +25,7 @@ def assert_covers_the_front(individuals, up_to=1.0):
 
 
 def test_every_recipe_is_tested():
-    assert all(f'"{name}"' in Path(__file__).read_text() for name in FILES)
+    assert all(f'"{name}"' in Path(__file__).read_text("utf-8") for name in FILES)
 
 
 def test_the_problem():

@@ -42,7 +42,7 @@ def assert_feasible_front(genomes, costs):
 
 
 def test_every_file_is_tested():
-    assert all(f'"{name}"' in Path(__file__).read_text() for name in FILES)
+    assert all(f'"{name}"' in Path(__file__).read_text("utf-8") for name in FILES)
 
 
 def test_the_formulas_are_pymoos():

@@ -34,7 +34,7 @@ def test_every_contender_is_checked_and_timed(tmp_path):
     evaluations = readings.set_index("contender")["evaluations"].dropna()
     assert evaluations["eaMuPlusLambda with selNSGA2"] == 4 * 61  # cxpb + mutpb = 1 skips none
     assert len(evaluations) == 4
-    assert "n/a" not in (tmp_path / "report.md").read_text()
+    assert "n/a" not in (tmp_path / "report.md").read_text("utf-8")
 
 
 def test_wrong_slow_and_dying_contenders_are_told_apart():
@@ -79,7 +79,7 @@ def test_contenders_take_turns(tmp_path):
         return Contender(call, lambda _: True)
 
     measure({name: signing(name) for name in "ab"}, 60, 3, 60)
-    assert (tmp_path / "calls").read_text() == "ab" * 4
+    assert (tmp_path / "calls").read_text("utf-8") == "ab" * 4
 
 
 def test_a_ratio_compares_turns_of_the_same_round():
@@ -106,6 +106,6 @@ def test_the_whole_grid_is_written_up_with_bounds_for_stopped_calls(tmp_path):
         if workload.task == "score":
             readings.update(moocore=Reading("stopped", [2]))
     write_up(results, [], compare_samplers((2,), 1), compare_shortlists((12,)), tmp_path)
-    report = (tmp_path / "report.md").read_text()
+    report = (tmp_path / "report.md").read_text("utf-8")
     assert "| front | 10 | 10,000 | 1 | n/a | < 0.25 |" in report
     assert "| uniform | 2 | 1,000,000 | > 4 | > 4 |" in report

@@ -32,8 +32,8 @@ def cluster(tmp_path):
     try:
         dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
         file = folder / "scheduler.json"
-        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
-        address = json.loads(file.read_text())["address"]
+        wait_until(lambda: file.exists() and file.read_text("utf-8").endswith("}"))
+        address = json.loads(file.read_text("utf-8"))["address"]
         dask("worker", address, "--nthreads", "1", "--no-nanny")
         dask("worker", address, "--nthreads", "2", "--nanny")
         with Client(address) as client:

@@ -14,7 +14,7 @@ from kpareto_experiments.problems.knapsack import Knapsack, generate
 from kpareto_experiments.running import worker
 
 CONFIGS = Path(__file__).parents[2] / "configs"
-INSTANCE = (CONFIGS / "example-instance.txt").read_text()
+INSTANCE = (CONFIGS / "example-instance.txt").read_text("utf-8")
 
 
 def test_repair_is_the_protocols():

@@ -201,7 +201,7 @@ def test_a_negated_front_is_named_on_stderr_and_in_the_report(kpareto, write, tm
     (warning,) = (line for line in errors.splitlines() if "reference front" in line)
     assert "wrong, 2 objectives" in warning
     assert "probably negated" in warning
-    assert "probably negated" in (tmp_path / "out/report.md").read_text()
+    assert "probably negated" in (tmp_path / "out/report.md").read_text("utf-8")
 
 
 def test_a_rival_counts_in_the_cases_that_it_ran(study):

@@ -62,7 +62,7 @@ def test_the_folder_opens_with_the_hypervolumes_that_it_was_reported_with(out, w
 
 
 def _manifest(folder):
-    return (folder / "manifest.json").read_text()
+    return (folder / "manifest.json").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -43,14 +43,14 @@ def test_only_what_is_new_is_computed(kpareto, copy, old, new, message):
 def test_changed_code_is_run_again_and_the_old_runs_stay(kpareto, copy):
     config, out = copy
     before, code = {path: path.read_bytes() for path in stored(out)}, config.with_name("slow.py")
-    code.write_text(code.read_text().replace("k, 2", "k, 3"))
+    code.write_text(code.read_text("utf-8").replace("k, 2", "k, 3"))
     assert "6 already stored" in kpareto("run", config, "--out", out, "--jobs", 1)[1]
     assert len(stored(out)) == 18
     assert all(path.read_bytes() == content for path, content in before.items())
 
 
 def test_imported_modules_and_data_files_count_as_settings(plan, write):
-    instance = (Path(__file__).parents[2] / "configs/example-instance.txt").read_text()
+    instance = (Path(__file__).parents[2] / "configs/example-instance.txt").read_text("utf-8")
     write("mine.py", "from helper import select")
     files = {"helper.py": "def select(xs, k): return xs[:k]", "data.txt": "1", "k.txt": instance}
     text = "problems: {name: knapsack, file: k.txt}\n"
@@ -88,8 +88,8 @@ def test_damaged_files_are_reported_and_redone(kpareto, copy):
     shutil.copy(fourth, third)
     status, _, errors = kpareto("report", out)
     assert (status, errors.count("is damaged")) == (1, 3)
-    assert "incomplete" in (out / "report.md").read_text()
-    assert "Mean rank" not in (out / "report.md").read_text()
+    assert "incomplete" in (out / "report.md").read_text("utf-8")
+    assert "Mean rank" not in (out / "report.md").read_text("utf-8")
     (out / "manifest.json").write_text("{")
     status, _, errors = kpareto("run", config, "--out", out, "--jobs", 1)
     assert (status, errors.count("is damaged"), numbers(out)) == (0, 3, expected)
@@ -115,7 +115,7 @@ def test_a_newer_format_is_refused(kpareto, copy):
     manifest.write_text(newer := json.dumps({"format_version": 4}))
     for command in (("run", config, "--out", out), ("report", out)):
         status, _, errors = kpareto(*command)
-        assert (status, manifest.read_text()) == (2, newer)
+        assert (status, manifest.read_text("utf-8")) == (2, newer)
         assert "format version 4" in errors
 
 

@@ -106,7 +106,7 @@ def test_warming_up_evaluates_nothing_and_changes_no_run(plan, write, tmp_path):
     write("own.py", f"def f(x):\n    with {log} as log:\n        log.write('.')\n    return x")
     (cell,) = plan(FUNCTION).cells
     warm = worker.attempt(worker.Task(cell.spec, 1))
-    assert len((tmp_path / "own.py.log").read_text()) == warm.evaluations == 48
+    assert len((tmp_path / "own.py.log").read_text("utf-8")) == warm.evaluations == 48
     assert warm.genomes.tolist() == worker.compute(cell.spec, 1).genomes.tolist()
 
 

@@ -159,7 +159,7 @@ def test_a_checkpoint_of_format_1_opens_whole_and_continues(path):
     stored = Path(__file__).parents[1] / "data/checkpoint-1"
     path.write_bytes((stored / "run.ckpt").read_bytes())
     outcome, evaluations = run(path, "bits", ngen=3)
-    assert (repr(outcome), evaluations) == ((stored / "outcome.txt").read_text().strip(), 0)
+    assert (repr(outcome), evaluations) == ((stored / "outcome.txt").read_text("utf-8").strip(), 0)
     (result, _, logbook, _), evaluations = run(path, "bits", ngen=5)
     assert (len(set(result)), len(logbook), evaluations) == (12, 6, 24)
 
