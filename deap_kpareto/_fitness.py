@@ -31,8 +31,8 @@ def of_each(individuals: list[Any]) -> list[Any]:
     """Each individual's fitness, or an error that names the first to have none."""
     try:
         return attribute_of_each(individuals, "fitness")
-    except AttributeError:
-        raise AttributeError(_why_no_fitness(individuals)) from None
+    except AttributeError as error:
+        raise AttributeError(_why_no_fitness(individuals)) from error
 
 
 def read(fitnesses: list[Any], classes: set[type]) -> CandidatePool:
