@@ -62,7 +62,6 @@ def test_example_config(config, kpareto, write, tmp_path):
 
 def test_the_theory_report_is_what_the_code_computes(tmp_path):
     write_all(tmp_path)
-    assert (tmp_path / "report.md").read_text("utf-8") == (
-        ROOT / "results/theory/report.md"
-    ).read_text("utf-8")
+    committed = (ROOT / "results/theory/report.md").read_text("utf-8")
+    assert (tmp_path / "report.md").read_text("utf-8") == committed
     assert len(list(tmp_path.glob("*.png"))) == 8

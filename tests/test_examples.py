@@ -21,9 +21,8 @@ def folder(tmp_path):
 
 
 def test_every_example_is_tested():
-    assert all(
-        f'"{path.name}"' in Path(__file__).read_text("utf-8") for path in EXAMPLES.glob("*.py")
-    )
+    tests = Path(__file__).read_text("utf-8")
+    assert all(f'"{path.name}"' in tests for path in EXAMPLES.glob("*.py"))
 
 
 def test_constrained_ends_on_the_boundary_of_the_feasible():
