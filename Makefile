@@ -5,6 +5,14 @@ BIN := .venv/bin
 KERNELS := $(wildcard $(addprefix deap_kpareto/_kernels/*.,pyx pxd h))
 RUN = $(BIN)/kpareto run $(RUN_FLAGS)
 
+# $(call study,CONFIG,FOLDER) runs a bundled config in results/FOLDER. The first time, it copies the
+# runs that `kpareto run CONFIG` has stored in its default folder, so that they are not computed again.
+define study
+@if [ -d results/$(1)/runs ] && [ ! -d results/$(2)/runs ]; then \
+	mkdir -p results/$(2) && cp -R results/$(1)/runs results/$(2); fi
+$(RUN) $(1) --out results/$(2)
+endef
+
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
 .PHONY: help reproduce quick search compare engines constrained bench test lint docs sanitize leaks platforms
@@ -19,33 +27,33 @@ reproduce: .venv/.experiments ## The paper's experiment and figures: results/pap
 quick: .venv/.experiments ## A small version of the experiment, in under a minute: results/quick
 	$(RUN) quick
 
-search: .venv/.experiments ## PO-search against its peers: results/search-*
-	$(RUN) search-continuous
-	$(RUN) search-dtlz4
-	$(RUN) search-knapsack
-	$(RUN) search-programs-12-short
-	$(RUN) search-programs-12-long
-	$(RUN) search-programs-100-short
-	$(RUN) search-programs-100-long
+search: .venv/.experiments ## PO-search against its peers: results/search
+	$(call study,search-continuous,search/continuous)
+	$(call study,search-dtlz4,search/dtlz4)
+	$(call study,search-knapsack,search/knapsack)
+	$(call study,search-programs-12-short,search/programs-12-short)
+	$(call study,search-programs-12-long,search/programs-12-long)
+	$(call study,search-programs-100-short,search/programs-100-short)
+	$(call study,search-programs-100-long,search/programs-100-long)
 	$(BIN)/python -m kpareto_experiments.overview results
 
-compare: .venv/.experiments ## PO-spread against its peers: results/spread-*, programs-*, distinct
-	$(RUN) spread-knapsack
-	$(RUN) spread-continuous
-	$(RUN) spread-shapes
-	$(RUN) spread-dtlz4
-	$(RUN) programs-12-short
-	$(RUN) programs-12-long
-	$(RUN) programs-100-short
-	$(RUN) programs-100-long
-	$(RUN) distinct
+compare: .venv/.experiments ## PO-spread against its peers: results/operators
+	$(call study,spread-knapsack,operators/knapsack)
+	$(call study,spread-continuous,operators/continuous)
+	$(call study,spread-shapes,operators/shapes)
+	$(call study,spread-dtlz4,operators/dtlz4)
+	$(call study,programs-12-short,operators/programs-12-short)
+	$(call study,programs-12-long,operators/programs-12-long)
+	$(call study,programs-100-short,operators/programs-100-short)
+	$(call study,programs-100-long,operators/programs-100-long)
+	$(call study,distinct,operators/distinct)
 	$(BIN)/python -m kpareto_experiments.overview results
 
-engines: .venv/.experiments ## The array engine against a real DEAP toolbox: results/engines
-	$(RUN) engines
+engines: .venv/.experiments ## The array engine against a real DEAP toolbox: results/operators/engines
+	$(call study,engines,operators/engines)
 
-constrained: .venv/.experiments ## The paper's constrained solver: results/constrained
-	$(RUN) constrained
+constrained: .venv/.experiments ## The paper's constrained solver: results/operators/constrained
+	$(call study,constrained,operators/constrained)
 
 bench: .venv/.bench ## Speed and memory against peers, on an idle machine: results/bench
 	$(BIN)/python -m kpareto_experiments.bench results/bench

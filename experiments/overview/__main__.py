@@ -3,5 +3,5 @@ from pathlib import Path
 
 from . import search, spread
 
-for page in (search, spread):
-    page.write_overview(Path(sys.argv[1]))
+search.write_overview(Path(sys.argv[1], "search"))
+spread.write_overview(Path(sys.argv[1], "operators"))

@@ -30,10 +30,10 @@ def means(folder: Path, *studies: str) -> pd.DataFrame:
     return runs.pivot_table(measures, "case", "algorithm", sort=False, dropna=False)
 
 
-def program_means(folder: Path, prefix: str) -> pd.DataFrame:
-    """As `means`, for the studies `prefix`-* of the DEAP programs at each budget."""
+def program_means(folder: Path) -> pd.DataFrame:
+    """As `means`, for the studies of the DEAP programs at each budget."""
     studies = [
-        means(folder, f"{prefix}-{name}").rename(index=lambda x, size=size: f"{x}; {size}")
+        means(folder, f"programs-{name}").rename(index=lambda x, size=size: f"{x}; {size}")
         for name, size in BUDGETS.items()
     ]
     return pd.concat(studies)

@@ -34,8 +34,8 @@ def _continuous(folder: Path) -> pd.DataFrame:
 
     It is the same if both studies give the known front the same hypervolume.
     """
-    ours = means(folder, "search-continuous")
-    others = means(folder, *spread.STUDIES)
+    ours = means(folder, "continuous")
+    others = means(folder.parent / "operators", *spread.STUDIES)
     others = others.rename(columns={"NSGA-II": RANDOM_NSGA2})
     volumes = [x["front_volume"].max(axis=1).reindex(ours.index) for x in (ours, others)]
     same_box = ours.index[np.isclose(volumes[0], volumes[1], rtol=1e-3)]
@@ -65,33 +65,32 @@ def _parts_table(groups: dict[str, pd.DataFrame]) -> str:
 
 
 def write_overview(folder: Path) -> None:
-    benchmarks, toolboxes = _continuous(folder), program_means(folder, "search-programs")
+    benchmarks, toolboxes = _continuous(folder), program_means(folder)
     percents = {
         "Continuous benchmarks": percent_of_best(benchmarks, [*PEERS, *MORE_PEERS]),
         "DEAP programs": percent_of_best(toolboxes, PEERS),
     }
-    out = folder / "search"
-    out.mkdir(exist_ok=True)
-    style.save(draw(percents, DRAWN, "the best peer without an archive"), out / "overview")
+    style.save(draw(percents, DRAWN, "the best peer without an archive"), folder / "overview")
     sections = [
         "# PO-search against its peers",
-        "This page is made from the tables of the studies `search-*`, which `make search` runs. A "
-        "case is a problem and its number of objectives, and for a program also the population x "
-        "generations. All values are means over the seeds. An IGD+ ratio below 1 is a win.",
+        "This page is made from the tables of the studies in this folder, which `make search` "
+        "runs. A case is a problem and its number of objectives, and for a program also the "
+        "population x generations. All values are means over the seeds. "
+        "An IGD+ ratio below 1 is a win.",
         "![Hypervolume of each algorithm in percent of the best peer](overview.png)",
         "## Continuous benchmarks",
-        f"The peers are {', '.join(PEERS)}, each with its own tournament. Wherever the studies "
-        f"`spread-*` have the same reference box, {', '.join(MORE_PEERS)} are added from there.",
+        f"The peers are {', '.join(PEERS)}, each with its own tournament. Wherever the operators' "
+        f"studies have the same reference box, {', '.join(MORE_PEERS)} are added from there.",
         _case_table(benchmarks),
-        verdict_table(folder, OURS, ["search-continuous"]),
+        verdict_table(folder, OURS, ["continuous"]),
         "## DEAP programs",
         "The peers are NSGA-II and IBEA, each with its own tournament.",
         _case_table(toolboxes),
-        verdict_table(folder, OURS, [f"search-programs-{name}" for name in BUDGETS]),
+        verdict_table(folder, OURS, [f"programs-{name}" for name in BUDGETS]),
         "## What each part contributes",
         "Each cell is the mean percentage of the best peer's hypervolume, with the worst case in "
         'brackets, over the cases in which all of them ran. "+ archive" includes that no genome is '
         'evaluated twice, and "+ archive alone" does not. PO-search adds its mating to that.',
         _parts_table(percents),
     ]
-    write_atomically(out / "report.md", "\n\n".join(sections) + "\n")
+    write_atomically(folder / "report.md", "\n\n".join(sections) + "\n")

@@ -22,7 +22,7 @@ from .cases import (
 from .figure import draw
 
 OURS = "PO-spread"
-STUDIES = ("spread-continuous", "spread-shapes")
+STUDIES = ("continuous", "shapes")
 PEERS_EVERYWHERE = ["SPEA2+SDE", "IBEA", "pymoo-NSGA-III", "NSGA-III", "NSGA-II"]
 SMS_EMOA = "SMS-EMOA"
 PEERS = [SMS_EMOA, *PEERS_EVERYWHERE, "RVEA", "AGE-MOEA2"]
@@ -50,7 +50,7 @@ def _gain_table(tests_by_budget: dict[str, pd.DataFrame], mating: str) -> str:
     for peer in PROGRAM_PEERS:
         for budget, tests in tests_by_budget.items():
             tests = tests[(tests.algorithm == OURS + mating) & (tests.versus == peer + mating)]
-            rows[peer, f"[{BUDGETS[budget]}](../programs-{budget}/report.md)"] = {
+            rows[peer, f"[{BUDGETS[budget]}](programs-{budget}/report.md)"] = {
                 test.case: gain_text(test.gain_percent) + MARKS.get(test.verdict, "")
                 for test in tests.itertuples()
             }
@@ -67,27 +67,25 @@ def _program_percents(programs: pd.DataFrame, mating: str) -> pd.DataFrame:
 
 
 def write_overview(folder: Path) -> None:
-    benchmarks, programs = means(folder, *STUDIES), program_means(folder, "programs")
-    out = folder / "spread"
-    out.mkdir(exist_ok=True)
+    benchmarks, programs = means(folder, *STUDIES), program_means(folder)
 
     panels = {"Continuous benchmarks": percent_of_best(benchmarks, PEERS)}
     drawn = [OURS, SMS_EMOA, *PEERS_EVERYWHERE]
-    style.save(draw(panels, drawn, shown=(70, 110)), out / "continuous")
+    style.save(draw(panels, drawn, shown=(70, 110)), folder / "continuous")
     panels = {title: _program_percents(programs, mating) for title, mating in MATINGS.items()}
     figure = draw(panels, [OURS, *PROGRAM_PEERS], "the better peer", shown=(80, 110))
-    style.save(figure, out / "programs")
+    style.save(figure, folder / "programs")
 
     sections = [
         "# PO-spread against its peers",
-        "This page is made from the tables of the studies `spread-*` and `programs-*`, which "
+        "This page is made from the tables of the studies in this folder, which "
         "`make compare` runs. A case is a problem and its number of objectives. All values are "
         "means over the seeds.",
         "## Continuous benchmarks",
         "![Hypervolume of each algorithm in percent of the best peer](continuous.png)",
         f"The peers are {', '.join(PEERS)}. The reports on "
-        "[the usual benchmarks](../spread-continuous/report.md) and on "
-        "[other shapes of front](../spread-shapes/report.md) say which ran where, and have every "
+        "[the usual benchmarks](continuous/report.md) and on "
+        "[other shapes of front](shapes/report.md) say which ran where, and have every "
         "algorithm's values. The hypervolume is normalised. An IGD+ ratio below 1 is a win.",
         case_table(benchmarks, OURS, PEERS),
         "These are the mean ranks, from 1 for the best. SMS-EMOA runs with up to 3 objectives.",
@@ -101,4 +99,4 @@ def write_overview(folder: Path) -> None:
     tests = {budget: read(folder, "tests.csv", f"programs-{budget}") for budget in BUDGETS}
     for title, mating in MATINGS.items():
         sections += [f"### {title}", _gain_table(tests, mating)]
-    write_atomically(out / "report.md", "\n\n".join(sections) + "\n")
+    write_atomically(folder / "report.md", "\n\n".join(sections) + "\n")

@@ -16,9 +16,10 @@ RESULTS = ROOT / "results"
 def remade(tmp_path_factory):
     """The results folder, with the overviews made again from nothing but its CSV files."""
     folder = tmp_path_factory.mktemp("results")
-    for table in RESULTS.glob("*/*.csv"):
-        (folder / table.parent.name).mkdir(exist_ok=True)
-        shutil.copy(table, folder / table.parent.name)
+    for table in RESULTS.glob("*/*/*.csv"):
+        copy = folder / table.relative_to(RESULTS)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(table, copy)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("sys.argv", ["overview", str(folder)])
         runpy.run_module("kpareto_experiments.overview", run_name="__main__")
@@ -40,7 +41,7 @@ def rows(page, start):
     return [line.strip("| ").split(" | ") for line in lines if line.startswith(f"| {start} |")]
 
 
-@pytest.mark.parametrize("page", ["search", "spread"])
+@pytest.mark.parametrize("page", ["search", "operators"])
 def test_the_committed_page_is_what_the_committed_tables_give(remade, page):
     pictures = [{path.name for path in (x / page).glob("*.png")} for x in (remade, RESULTS)]
     assert pictures[0] == pictures[1]
@@ -49,7 +50,7 @@ def test_the_committed_page_is_what_the_committed_tables_give(remade, page):
 
 
 def test_a_peer_with_an_archive_has_a_column_of_its_own(remade):
-    volumes = mean_volumes("search-programs-12-short", "tour", 5)
+    volumes = mean_volumes("search/programs-12-short", "tour", 5)
     ours = volumes["PO-search"]
     plain = max(volumes["IBEA"], volumes["NSGA-II"])
     archived = max(volumes["IBEA + archive"], volumes["NSGA-II + archive"])
@@ -58,17 +59,17 @@ def test_a_peer_with_an_archive_has_a_column_of_its_own(remade):
 
 
 def test_a_variant_of_ours_is_not_a_peer(remade):
-    volumes = mean_volumes("spread-continuous", "wfg4", 10)
+    volumes = mean_volumes("operators/continuous", "wfg4", 10)
     peers = {name: x for name, x in volumes.items() if "PO-" not in name and " + " not in name}
     best = max(peers, key=peers.get)
-    (cells,) = rows(remade / "spread/report.md", "wfg4, 10")
+    (cells,) = rows(remade / "operators/report.md", "wfg4, 10")
     assert cells[2:4] == [best, f"{100 * volumes['PO-spread'] / peers[best]:.2f}"]
 
 
 def test_a_gain_is_over_the_peer_that_mates_in_the_same_way(remade):
-    volumes = mean_volumes("programs-12-long", "tour", 5)
-    page = remade / "spread/report.md"
-    found = rows(page, "IBEA | [12 x 200](../programs-12-long/report.md)")
+    volumes = mean_volumes("operators/programs-12-long", "tour", 5)
+    page = remade / "operators/report.md"
+    found = rows(page, "IBEA | [12 x 200](programs-12-long/report.md)")
     for cells, mating in zip(found, ["", " + tournament"], strict=True):
         gain = 100 * (volumes["PO-spread" + mating] / volumes["IBEA" + mating] - 1)
         assert cells[5].split()[0] == f"{gain:+.1f}"
