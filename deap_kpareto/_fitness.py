@@ -2,8 +2,8 @@
 
 import math
 import struct
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence, Sized
+from itertools import islice
 from numbers import Number
 from typing import Any
 
@@ -33,6 +33,24 @@ def of_each(individuals: list[Any]) -> list[Any]:
         return attribute_of_each(individuals, "fitness")
     except AttributeError as error:
         raise AttributeError(_why_no_fitness(individuals)) from error
+
+
+def count_objectives(fitnesses: Sequence[Any]) -> int:
+    """The number of objectives, or 0 if none has values and their weights have no length."""
+    for fitness in fitnesses:
+        if len(fitness.wvalues):
+            return len(fitness.wvalues)
+    weights = getattr(fitnesses[0], "weights", None) if fitnesses else None
+    return len(weights) if isinstance(weights, Sized) else 0
+
+
+def weights_of(fitness: Any, count: int) -> tuple[Any, ...]:
+    """At most `count` weights, for they can be endless, as in `itertools.repeat(-1)`."""
+    weights = getattr(fitness, "weights", None)
+    try:
+        return tuple(islice(weights, count))  # type: ignore[arg-type]
+    except TypeError:  # only `wvalues` is needed to rank, so `weights` can be anything
+        return ()
 
 
 def read(fitnesses: list[Any], classes: set[type]) -> CandidatePool:
@@ -115,10 +133,10 @@ def _check_weights(fitness: Any) -> None:
     """Refuse a weight that destroys the values: DEAP stores only their products with it."""
     global _accepted_weights
     weights = getattr(fitness, "weights", None)
-    if weights is None or weights is _accepted_weights:
+    if weights is _accepted_weights or isinstance(weights, Iterator):  # a look would use it up
         return
-    for objective, weight in enumerate(weights):
-        if not abs(weight) < math.inf:
+    for objective, weight in enumerate(weights_of(fitness, count_objectives([fitness]))):
+        if isinstance(weight, float | np.floating) and not math.isfinite(weight):
             raise ValueError(
                 f"{type(fitness).__name__}.weights[{objective}] is {weight}, which turns every "
                 "value of that objective into an infinity or NaN. Use 1.0 to maximise it or -1.0 "
@@ -135,10 +153,11 @@ def _has_stray_violation(fitnesses: Sequence[Any]) -> bool:
     infeasible multiply, so a run soon shows one in the sample.
     """
     for fitness in fitnesses[:: -len(fitnesses) // _SAMPLE]:
-        if hasattr(fitness, "constraint_violation"):
-            with suppress(TypeError, ValueError):  # the program uses the name for something else
-                if _violates(fitness):
-                    return True
+        try:
+            if hasattr(fitness, "constraint_violation") and _violates(fitness):
+                return True
+        except Exception:  # the program uses the name for something else
+            continue
     return False
 
 
@@ -178,8 +197,8 @@ def _read_one_by_one(rows: Sequence[Any], fitnesses: Sequence[Any]) -> Floats:
         numbers.append([_number(value, position) for value in row])
     gains = np.array([ordered_floats(column) for column in zip(*numbers, strict=True)]).T
     for position, objective in np.argwhere(np.isnan(gains)):
-        weights = getattr(fitnesses[position], "weights", None)
-        if weights is not None and weights[objective] == 0:  # 0 * inf is no failure
+        weights = weights_of(fitnesses[position], gains.shape[1])
+        if objective < len(weights) and weights[objective] == 0:  # 0 * inf is no failure
             gains[position, objective] = 0
     return gains
 

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from deap import base
 
+from ._fitness import count_objectives, weights_of
+
 Columns: TypeAlias = list[tuple[Hashable, Any]]
 
 _SCALARS = (Number, str, bytes, np.generic, type(None))
@@ -21,18 +23,18 @@ def objective_columns(fitnesses: list[Any], names: Sequence[Hashable] | None) ->
     """The values as `evaluate` returned them, and NaN where there are none."""
     if not fitnesses:
         return [(name, np.zeros(0)) for name in (() if names is None else names)]
-    count = len(fitnesses[0].weights)
+    count = count_objectives(fitnesses)
     values = np.full((len(fitnesses), count), np.nan)
     for position, fitness in enumerate(fitnesses):
-        if len(fitness.weights) != count:
+        if (own := count_objectives([fitness])) not in (0, count):
             raise ValueError(
-                f"the individual at position {position} has {len(fitness.weights)} objectives, "
+                f"the individual at position {position} has {own} objectives, "
                 f"but the first has {count}"
             )
         if len(fitness.wvalues):
             values[position] = _values(fitness)
     labels = _labels("names", names, "f", count)
-    for label, weight in zip(labels, fitnesses[0].weights, strict=True):
+    for label, weight in zip(labels, weights_of(fitnesses[0], count), strict=False):
         if weight == 0:
             warnings.warn(
                 f"{label!r} has the weight 0, so DEAP has not kept its values; they are NaN",
@@ -42,10 +44,11 @@ def objective_columns(fitnesses: list[Any], names: Sequence[Hashable] | None) ->
 
 
 def _values(fitness: Any) -> list[float]:
-    if all(fitness.weights):
+    weights = weights_of(fitness, len(fitness.wvalues))
+    if all(weights):
         values = fitness.values
     else:  # DEAP would divide by zero
-        pairs = zip(fitness.wvalues, fitness.weights, strict=True)
+        pairs = zip(fitness.wvalues, weights, strict=True)
         values = [value / weight if weight else np.nan for value, weight in pairs]
     return [float(value.item() if isinstance(value, np.ndarray) else value) for value in values]
 

@@ -124,7 +124,7 @@ def _of_array(given: ArrayLike, name: str) -> Floats:
 def _of_individuals(individuals: list[Any]) -> Points:
     fitnesses = _fitness.of_each(individuals)
     feasible = _fitness.read(fitnesses, types_of(fitnesses)).feasible().tolist()
-    weights = fitnesses[0].weights
+    weights = _fitness.weights_of(fitnesses[0], _fitness.count_objectives(fitnesses))
     if 0 in weights:
         raise ValueError("a fitness with a weight of 0 does not keep that value; plot an array")
     values = np.full((len(fitnesses), len(weights)), np.nan)

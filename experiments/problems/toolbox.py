@@ -1,7 +1,7 @@
 """A DEAP toolbox as a problem. Its individuals are the genomes, and its operators vary them."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,10 @@ class ToolboxProblem(Problem):
                 f"{name} has no {missing[0]!r}; register {', '.join(_TOOLS)} under these names"
             )
         fitness = self.population(2)[0].fitness
+        if not isinstance(fitness.weights, Sized):
+            raise UserError(
+                f"{name} has the weights {fitness.weights}; give one for each objective"
+            )
         weights = np.array(fitness.weights, float)
         if not len(weights) or not (np.abs(weights) > 0).all():
             raise UserError(f"{name} has the weights {fitness.weights}; each must give a direction")

@@ -1,5 +1,6 @@
-"""Fitnesses that give nothing to rank by: not yet evaluated, or destroyed by their weights."""
+"""Fitnesses that give nothing to rank by, and unusual ones that do."""
 
+import itertools
 import math
 from functools import partial
 
@@ -77,3 +78,79 @@ def test_what_is_no_individual_is_named(take):
         take([*individuals, [0.5, 0.5]])
     with pytest.raises(AttributeError, match="a population and a logbook"):
         take((individuals, tools.Logbook()))
+
+
+ROWS = [(9, 9), (1, 2), (8, 8), (2, 1)]
+
+
+def minimising(weights, **attributes):
+    """ROWS with a fitness that sets its own `wvalues`, and so leaves `weights` free."""
+
+    def initialise(self, values=()):
+        self.wvalues = tuple(-value for value in values)
+
+    kind = type(
+        "Fitness", (base.Fitness,), {"weights": weights, "__init__": initialise, **attributes}
+    )
+    individuals = population(ROWS)
+    for individual, values in zip(individuals, ROWS, strict=True):
+        individual.fitness = kind(values)
+    return individuals
+
+
+def endless():
+    """Endless weights, which fail the test instead of hanging it."""
+    yield from itertools.repeat(-1, 1000)
+    pytest.fail("the weights were read to their end")
+
+
+class SameForAll:
+    def __getitem__(self, objective):
+        assert objective < 1000
+        return -1
+
+
+@pytest.mark.parametrize(
+    "weights", [endless, SameForAll, lambda: -1, lambda: ("min", "min"), lambda: {"cost": -1}]
+)
+def test_only_the_weighted_values_are_needed_to_choose(weights):
+    individuals = minimising(weights())
+    for select in *SURVIVAL, kp.selShortlist, kp.selCompromise:
+        assert sorted(rows_of(select(individuals, 2))) == [1, 3]
+    for sort in SORTS:
+        assert rows_of(sort(individuals, 2)[0]) == [1, 3]
+    for select in MATING:
+        assert len(select(individuals, 2)) == 2
+    archive = kp.ParetoArchive()
+    archive.update(individuals)
+    assert rows_of(archive) == [1, 3]
+    individuals[1].fitness.wvalues = (math.nan, 0)
+    with pytest.warns(RuntimeWarning, match="NaN"):
+        assert rows_of(kp.selPOCount(individuals, 1)) == [3]
+
+
+def test_selection_does_not_use_up_an_iterator_of_weights():
+    weights = iter([-1, -1])
+    kp.selPOCount(minimising(weights), 2)
+    assert list(weights) == [-1, -1]
+
+
+def test_a_violation_that_cannot_be_read_is_ignored_on_a_plain_fitness():
+    individuals = minimising((-1, -1), constraint_violation=property(lambda self: {}["unset"]))
+    assert rows_of(kp.selPOCount(individuals, 2)) == [1, 3]
+
+
+def test_endless_weights_are_tabulated_and_drawn():
+    pytest.importorskip("pandas")
+    pytest.importorskip("matplotlib")
+    from deap_kpareto.plot._reading import read_points
+    from deap_kpareto.tables import to_frame
+
+    individuals = minimising(endless())
+    points = read_points(individuals, "front")
+    assert points.values.tolist() == list(map(list, ROWS))
+    assert points.maximize == [False, False]
+    individuals[0].fitness.wvalues = ()
+    frame = to_frame(individuals)[["f1", "f2"]]
+    assert frame.iloc[0].isna().all()
+    assert frame.iloc[1:].to_numpy().tolist() == list(map(list, ROWS[1:]))
