@@ -143,7 +143,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="MARKS",
         type=_marks,
         default=(),
-        help="footnote marks that might be units, as in b,m",
+        help="footnote marks that might be units, as in c,d",
     )
     add(reading, "--sheet", metavar="NAME", help="a name or a tab's number; default: the first")
     add(reading, "--encoding", metavar="NAME", help="default: Unicode, or else Windows-1252")

@@ -231,8 +231,17 @@ def test_what_may_be_a_unit_is_no_mark(rank, cell):
     assert (scores, f"row 3: {cell!r}" in err) == ([], True), err
 
 
+@pytest.mark.parametrize(
+    "cells",
+    ["900K|1.2M", "1.2M|900", "900|7 m|5", "$3B|$40", "5MM|7", "2T|3G", "47n|1u", "7|5 (k)"],
+)
+def test_a_multiplier_is_never_offered_as_a_footnote(rank, cells):
+    scores, err = rank(cells)
+    assert not scores and "write the numbers out in full" in err and "--footnotes" not in err
+
+
 def test_units_beside_marks(rank):
-    assert "add --footnotes m" in rank("900|7 m|5")[1]
+    assert "add --footnotes c" in rank("900|7 c|5")[1]
     assert "mixes 'm', 'm²'" in rank("5 m|6 m²|7 m")[1]
     assert "only some cells have 'a'" in rank("5 a|6 a|18")[1]
     assert rank("5 a|6 a|18 a") == ([0, 1, 2], "")

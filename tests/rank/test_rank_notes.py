@@ -92,4 +92,4 @@ def test_a_bad_row_after_an_empty_one_is_still_an_error(rank, row):
 def test_the_notes_tell_a_mark_from_a_unit(rank, mark, notes, is_mark):
     rows, err = rank("\n".join([TOWNS.replace("950", f"950 {mark}"), *notes]))
     assert [row["rent"] for row in rows] == (["700", f"950 {mark}", "1200"] if is_mark else [])
-    assert ("add --footnotes" in err) != is_mark
+    assert ("is a multiplier" in err) != is_mark

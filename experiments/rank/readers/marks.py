@@ -28,6 +28,8 @@ _LETTERED = re.compile(rf"(?<=\S)(?: ({_LETTERS})[)/]?| ?\(({_LETTERS})\)| ?\[({
 _SERIES = [*string.ascii_lowercase, *(2 * letter for letter in string.ascii_lowercase)]
 """The letters in the order in which footnotes take them."""
 _NO_UNITS = {*"aeioqrz", *_SERIES[26:]} - {"bb", "cc", "dd", "kk", "mm", "pp", "ss", "tt", "yy"}
+_MULTIPLIERS = "kmbtglunp"
+"""Thousand to trillion, giga, lakh, and micro to pico. Dropping one would change the order."""
 _NOTE = re.compile(r"[(\[]?([a-z]{1,2})(?:[)\]./:] ?| )(.+)")
 _STATUS = re.compile(r"\W*(provisional|preliminary|estimate|revised|forecast|break in)", re.I)
 
@@ -74,4 +76,6 @@ def marks_hint(cell: str) -> str:
     found = re.search(r"\d\W{0,3}(([A-Za-z])\2?)\W?$", cell)
     if not found:
         return ""
+    if found[2].lower() in _MULTIPLIERS:
+        return f"; if {found[1]!r} is a multiplier, write the numbers out in full"
     return f"; if {found[1]!r} is a footnote mark and no unit, add --footnotes {found[1]}"
