@@ -3,7 +3,7 @@
 from ._kernels import backend
 from .archive import ParetoArchive
 from .arrays import po_neighbors, po_select, po_tournament
-from .decision import po_compromise, po_shortlist, selCompromise, selShortlist
+from .decision import po_compromise, po_penalties, po_shortlist, selCompromise, selShortlist
 from .fitness import ConstrainedFitness, with_violation
 from .operators import (
     selNeighbors,
@@ -28,6 +28,7 @@ __all__ = [
     "po_compromise",
     "po_count",
     "po_neighbors",
+    "po_penalties",
     "po_prob",
     "po_select",
     "po_shortlist",

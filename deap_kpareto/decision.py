@@ -1,7 +1,7 @@
 """Choosing from a front: a shortlist for a person to look at, and a compromise."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -9,21 +9,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _fitness
-from ._inputs import Direction, Floats, Ints, unmasked, whole
+from ._inputs import Bools, Direction, Floats, Ints, unmasked, whole
 from ._rules.archive import non_dominated
-from ._rules.decision import Chooser, balanced, choose, representative
+from ._rules.decision import Chooser, balanced, choose, representative, set_aside
+from ._rules.penalties import detects, penalty_cells, penalty_warning
 from ._rules.pool import CandidatePool, warn_of_failures
 from ._selection import read_checked
 from .arrays import _pool
 
-__all__ = ["po_compromise", "po_shortlist", "selCompromise", "selShortlist"]
+__all__ = ["po_compromise", "po_penalties", "po_shortlist", "selCompromise", "selShortlist"]
 
 Individual = TypeVar("Individual")
 
 _NONE_FEASIBLE = "there is nothing to choose from: no solution is feasible and free of NaN"
 
 
-def selShortlist(individuals: Iterable[Individual], k: int) -> list[Individual]:
+def selShortlist(
+    individuals: Iterable[Individual], k: int, *, penalties: str = "detect"
+) -> list[Individual]:
     """Select `k` non-dominated individuals that represent the front, for a person to look at.
 
     They are the front's k-medoids: the mean distance from a point of the front to the nearest of
@@ -36,14 +39,16 @@ def selShortlist(individuals: Iterable[Individual], k: int) -> list[Individual]:
         An evaluated population, or an archive.
     k : int
         How many to select.
+    penalties : {"detect", "none"}, default "detect"
+        With "detect", an individual with a penalty (see `po_penalties`) is chosen only if the
+        others are too few, and a warning says so. With "none", all values are real.
 
     Returns
     -------
     list of individuals
         Feasible, non-dominated and with distinct fitnesses, best in the first objective first.
         There are fewer than `k` if the front is smaller, and none, with a warning, if no
-        individual is feasible. An infinite or outlying bad value is taken for a penalty, and its
-        individual is chosen only if the others are too few.
+        individual is feasible.
 
     Examples
     --------
@@ -56,11 +61,15 @@ def selShortlist(individuals: Iterable[Individual], k: int) -> list[Individual]:
     >>> selShortlist(offers, 2)
     [[2, 8], [8, 2]]
     """
-    return _select(list(individuals), k, representative)
+    return _select(list(individuals), k, representative, penalties)
 
 
 def selCompromise(
-    individuals: Iterable[Individual], k: int = 1, *, weights: ArrayLike | None = None
+    individuals: Iterable[Individual],
+    k: int = 1,
+    *,
+    weights: ArrayLike | None = None,
+    penalties: str = "detect",
 ) -> list[Individual]:
     """Select the most balanced individual of the front, or the `k` most balanced ones.
 
@@ -77,14 +86,16 @@ def selCompromise(
     weights : sequence of numbers, optional
         Each objective's importance, 0 or more. Twice the weight accepts half the regret. The
         default is equal importance: the fitness's own weights give only the directions.
+    penalties : {"detect", "none"}, default "detect"
+        With "detect", an individual with a penalty (see `po_penalties`) is chosen only if the
+        others are too few, and a warning says so. With "none", all values are real.
 
     Returns
     -------
     list of individuals
         Feasible, non-dominated and with distinct fitnesses, the most balanced first. There are
         fewer than `k` if the front is smaller, and none, with a warning, if no individual is
-        feasible. An infinite or outlying bad value is taken for a penalty, and its individual is
-        chosen only if the others are too few.
+        feasible.
 
     Examples
     --------
@@ -97,7 +108,7 @@ def selCompromise(
     >>> selCompromise(routes), selCompromise(routes, weights=[3, 1])
     ([[4, 60]], [[2, 80]])
     """
-    return _select(list(individuals), k, partial(_balanced, weights))
+    return _select(list(individuals), k, partial(_balanced, weights), penalties)
 
 
 def po_shortlist(
@@ -107,6 +118,7 @@ def po_shortlist(
     maximize: Direction = False,
     violation: ArrayLike | None = None,
     equality: ArrayLike | None = None,
+    penalties: str = "detect",
 ) -> Ints:
     """Choose `k` non-dominated rows that represent the front, as `selShortlist` does.
 
@@ -120,6 +132,9 @@ def po_shortlist(
         Which objectives are maximised.
     violation, equality : array of shape (n,) or (n, c), optional
         Constraints, as for `po_select`. A row is feasible if `violation <= 0` and `equality == 0`.
+    penalties : {"detect", "none"}, default "detect"
+        With "detect", a row with a penalty (see `po_penalties`) is chosen only if the others are
+        too few, and a warning says so. With "none", all values are real.
 
     Returns
     -------
@@ -137,7 +152,7 @@ def po_shortlist(
     front = _front(pool)
     if len(pool) and not len(front):
         warnings.warn(_NONE_FEASIBLE, stacklevel=2)
-    return front[choose(pool.costs[front], k, representative)]
+    return _choose(pool, front, k, representative, penalties)
 
 
 def po_compromise(
@@ -147,6 +162,7 @@ def po_compromise(
     maximize: Direction = False,
     violation: ArrayLike | None = None,
     equality: ArrayLike | None = None,
+    penalties: str = "detect",
 ) -> int:
     """Choose the most balanced non-dominated row, as `selCompromise` does.
 
@@ -160,6 +176,9 @@ def po_compromise(
         Which objectives are maximised.
     violation, equality : array of shape (n,) or (n, c), optional
         Constraints, as for `po_select`. A row is feasible if `violation <= 0` and `equality == 0`.
+    penalties : {"detect", "none"}, default "detect"
+        With "detect", a row with a penalty (see `po_penalties`) is chosen only if the others are
+        too few, and a warning says so. With "none", all values are real.
 
     Returns
     -------
@@ -181,11 +200,57 @@ def po_compromise(
     if not len(front):
         raise ValueError(_NONE_FEASIBLE)
     warn_of_failures(pool, stacklevel=2)
-    (row,) = front[choose(pool.costs[front], 1, partial(_balanced, weights))]
+    (row,) = _choose(pool, front, 1, partial(_balanced, weights), penalties)
     return int(row)
 
 
-def _select(individuals: list[Any], k: int, chooser: Chooser) -> list[Any]:
+def po_penalties(values: ArrayLike, *, maximize: Direction = False) -> Bools:
+    """Tell which values are penalties: huge numbers that stand for a failed evaluation.
+
+    Shortlists, compromises, pictures and studies set the rows with such a value aside. A bad value
+    is a penalty if it is at least 1,000, and 1,000 times as large as every better value of its
+    objective. There must be five better values, and the penalties must lie within 1% of each other.
+    At 10^15 times as large, two better values are enough, and the penalties may differ.
+
+    Parameters
+    ----------
+    values : array of shape (n, m)
+        A row of objective values per solution.
+    maximize : bool or sequence of bool, default False
+        Which objectives are maximised. Their penalties are negative.
+
+    Returns
+    -------
+    array of bool, of shape (n, m)
+        True for a penalty, an infinity or NaN. If every row would have a penalty, none has.
+
+    Examples
+    --------
+    >>> po_penalties([[1, 9], [2, 8], [3, 7], [4, 6], [5, 5], [0, 1e6], [400, 1]]).any(axis=1)
+    array([False, False, False, False, False,  True, False])
+    """
+    return penalty_cells(_pool(values, maximize, None, None).costs)
+
+
+def _choose(
+    pool: CandidatePool,
+    front: Ints,
+    k: int,
+    chooser: Chooser,
+    penalties: str,
+    names: Sequence[str] = (),
+    stacklevel: int = 3,
+) -> Ints:
+    """Up to `k` of the rows in `front`. `names` are those of the objectives, for a warning."""
+    costs = pool.costs[front]
+    cells = set_aside(costs) if detects(penalties) else np.zeros(costs.shape, bool)
+    if cells.any():
+        fate = "are chosen only if the others on the front are too few"
+        warnings.warn(penalty_warning(cells, fate, names), stacklevel=stacklevel)
+    return front[choose(costs, k, chooser, np.asarray(cells.any(axis=1)))]
+
+
+def _select(individuals: list[Any], k: int, chooser: Chooser, penalties: str) -> list[Any]:
     if whole("k", k) <= 0 or not individuals:
         return []
     fitnesses = _fitness.of_each(individuals)
@@ -193,7 +258,8 @@ def _select(individuals: list[Any], k: int, chooser: Chooser) -> list[Any]:
     front = _front_by_asking(pool, fitnesses) if has_own_dominance else _front(pool)
     if not len(front):
         warnings.warn(_NONE_FEASIBLE, stacklevel=3)
-    return [individuals[row] for row in front[choose(pool.costs[front], k, chooser)].tolist()]
+    rows = _choose(pool, front, k, chooser, penalties, stacklevel=4)
+    return [individuals[row] for row in rows.tolist()]
 
 
 def _front(pool: CandidatePool) -> Ints:

@@ -8,6 +8,7 @@ import operator
 import warnings
 from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,13 @@ except ModuleNotFoundError as error:
 
 from ._frames import genome_columns, objective_columns, violation_columns
 from ._inputs import Floats, Ints, check_choice, whole
+from ._rules.decision import representative
+from ._rules.penalties import detects
+from ._rules.pool import CandidatePool
 from ._rules.prob import estimate
 from ._rules.ranks import rank
 from ._table_costs import as_levels, check_interval, column_costs, folded
-from .decision import po_compromise, po_shortlist
+from .decision import _balanced, _choose, _front
 from .scores import po_count
 
 __all__ = [
@@ -191,6 +195,7 @@ def rank_table(
     top: int | None = None,
     shortlist: int | None = None,
     compromise: bool = False,
+    penalties: str = "detect",
 ) -> pd.DataFrame:
     """Sort the rows of a table by several criteria, without weights.
 
@@ -212,6 +217,9 @@ def rank_table(
     compromise : bool
         Keep only the row that `po_compromise` chooses. Give at most one of `top`, `shortlist` and
         `compromise`.
+    penalties : {"detect", "none"}, default "detect"
+        With "detect", a shortlist or a compromise takes a row with a penalty (see `po_penalties`)
+        or an empty cell only if the others are too few, and warns. It changes no `po`.
 
     Returns
     -------
@@ -234,6 +242,7 @@ def rank_table(
     2  1200    78   0
     """
     check_choice("method", method, ("count", "prob"))
+    detects(penalties)
     criteria = [criteria] if isinstance(criteria, Criterion) else list(dict.fromkeys(criteria))
     if not criteria or not all(isinstance(each, Criterion) for each in criteria):
         raise ValueError("give at least one criterion, such as minimize('rent')")
@@ -252,7 +261,7 @@ def rank_table(
     missed = (costs[:, [bool(each._operands) for each in criteria]] > 0).sum(axis=1)
     order = np.lexsort((missed, classes))[:top]
     if len(table) and (shortlist or compromise):
-        order = order[np.isin(order, _chosen(costs, shortlist))]
+        order = order[np.isin(order, _chosen(costs, criteria, shortlist, penalties))]
     return _extended(table.take(order), [(name, values[order]) for name, values in added])
 
 
@@ -335,11 +344,13 @@ def _scored(
     return scores.classes(m), added
 
 
-def _chosen(costs: Floats, shortlist: int | None) -> list[int]:
+def _chosen(
+    costs: Floats, criteria: list[Criterion], shortlist: int | None, penalties: str
+) -> Ints:
     """The rows of the shortlist, or else the row of the compromise."""
-    rows: list[int] = (
-        po_shortlist(costs, shortlist).tolist() if shortlist else [po_compromise(costs)]
-    )
+    pool, names = CandidatePool(costs), [f"column {each.column!r}" for each in criteria]
+    chooser = representative if shortlist else partial(_balanced, None)
+    rows = _choose(pool, _front(pool), shortlist or 1, chooser, penalties, names, stacklevel=4)
     if twins := sum(int((costs == costs[row]).all(axis=1).sum()) - 1 for row in rows):
         warnings.warn(
             f"{twins:,} more row(s) tie with a chosen one in every criterion, and are left out",

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._inputs import Floats, Ints
+from .._inputs import Bools, Floats, Ints
 from .medoids import medoids
-from .penalties import penalised
+from .penalties import penalty_cells
 
 Chooser: TypeAlias = Callable[[Floats, int], Ints]
 """Chooses and orders 0 < k <= n of (n, m) regrets."""
@@ -16,21 +16,27 @@ _DIGITS = 9
 """Regrets are compared to this many decimals, which hides the noise of a change of unit."""
 
 
-def choose(front: Floats, k: int, chooser: Chooser) -> Ints:
+def choose(front: Floats, k: int, chooser: Chooser, is_last: Bools) -> Ints:
     """Up to k rows of a front's (n, m) costs, with distinct vectors.
 
-    Rows with a penalty have no say in the choice among the others, and only fill what is left.
+    The rows that are marked in `is_last` have no say in the choice among the others, and only fill
+    what is left.
     """
     rows = np.unique(front + 0.0, axis=0, return_index=True)[1]  # sorted, so order cannot matter
     chosen = [rows[:0]]
-    while k > 0 and len(rows):
-        is_real = ~penalised(_varying(front[rows]))
-        if not is_real.any():
-            is_real[:] = True
-        real, rows = rows[is_real], rows[~is_real]
-        chosen.append(real[chooser(regrets_of(front[real]), min(k, len(real)))])
-        k -= len(real)
+    for group in rows[~is_last[rows]], rows[is_last[rows]]:
+        if (count := min(k, len(group))) > 0:
+            chosen.append(group[chooser(regrets_of(front[group]), count)])
+        k -= len(group)
     return np.concatenate(chosen)
+
+
+def set_aside(front: Floats) -> Bools:
+    """The cells that put their rows last. An objective that is infinite throughout puts none."""
+    cells = np.zeros(front.shape, bool)
+    varying = (front != front[:1]).any(axis=0)
+    cells[:, varying] = penalty_cells(front[:, varying])
+    return cells & ~cells.any(axis=1).all()
 
 
 def representative(regrets: Floats, k: int) -> Ints:
@@ -57,8 +63,3 @@ def regrets_of(costs: Floats) -> Floats:
         if len(values) and np.ptp(values) > 0:
             regrets[rows, objective] = (values - values.min()) / np.ptp(values)
     return regrets
-
-
-def _varying(costs: Floats) -> Floats:
-    """Without the constant objectives, which may be infinite throughout."""
-    return costs[:, (costs != costs[0]).any(axis=0)]

@@ -1,62 +1,66 @@
 """Telling penalties from real values, so that they decide no choice and set no axis.
 
 Survival only compresses an outlier, since it may lead somewhere. An answer must not depend on it
-at all, so here its whole row is set aside.
+at all, so here its whole row is set aside. Losing a real solution is the worse error, so a wide gap
+is not enough: a penalty is a huge number that a programmer typed.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._inputs import Bools, Floats
-from .outliers import FAR
+from .._inputs import Bools, Floats, check_choice
 
-CLEAR = 20
-"""After a well-filled range, a gap of this many times that range leads to penalties."""
-_WELL_FILLED = 10
-"""Fewer distinct values can lie close together by chance, so the gap must be wider still."""
-_FEW = 4
-"""Up to this many huge values are penalties even if they differ widely."""
-_NOISE = 1e-12
-"""Values that differ by this part of their size differ only by rounding."""
+_HUGE = 1e3
+"""A penalty is this many times as large as all better values, and at least this large itself."""
+_ALIKE = 0.01
+"""Penalties differ by at most this share, as a constant plus a violation does."""
+_ENOUGH = 5
+"""Fewer better values do not show the objective's scale."""
+_ABSURD = 1e15
+"""At this ratio the values need not be alike, and two better ones are enough."""
 
 
-def penalised(costs: Floats) -> Bools:
-    """The rows of (n, m) costs that are not finite, or far worse than the rest in an objective.
+def detects(penalties: str) -> bool:
+    """Check the argument `penalties`, and tell whether it asks for them to be set aside."""
+    check_choice("penalties", penalties, ("detect", "none"))
+    return penalties == "detect"
 
-    The rest are judged again without them, so that they cannot hide another outlier. If every row
-    is far worse in some objective, the gaps are part of the front.
+
+def penalty_cells(costs: Floats) -> Bools:
+    """The cells of (n, m) costs that are not finite, or hold a penalty.
+
+    The other rows are judged again without theirs, which could hide another penalty. If every row
+    would have one, the large values are part of the front.
     """
-    is_real = np.asarray(np.isfinite(costs).all(axis=1))
-    while is_real.any():
-        scaled = costs[is_real] / 4  # so that no range overflows
-        worst = [_worst_real_value(np.unique(column)) for column in scaled.T]
-        is_near = np.asarray((scaled <= worst).all(axis=1))
-        if is_near.all() or not is_near.any():
+    found = ~np.isfinite(costs)
+    while (rows := ~found.any(axis=1)).any():
+        rest = costs[rows]
+        is_huge = rest >= [_least_penalty(np.unique(column)) for column in rest.T]
+        if not is_huge.any() or is_huge.any(axis=1).all():
             break
-        is_real[is_real] = is_near
-    return ~is_real
+        found[rows] = is_huge
+    return found
 
 
-def _worst_real_value(values: Floats) -> float:
-    """The last of the distinct, ascending values before the penalties begin."""
-    gaps, ranges = np.diff(values), values[:-1] - values[0]
+def _least_penalty(values: Floats) -> float:
+    """The first penalty among distinct, ascending values, or infinity."""
+    better, worse = values[:-1], values[1:]
     counts = np.arange(1, len(values))
-    needed = CLEAR * np.maximum(_WELL_FILLED / counts, 1) ** 3
-    is_wide = (gaps / needed > ranges) & (ranges > _NOISE * np.abs(values[:-1]))
-    last = len(values) - 1
-    for gap in is_wide.nonzero()[0][::-1].tolist():
-        beyond = values[last] - values[gap + 1]
-        # Penalties are alike, or few and huge. Values that spread out are more of the front: on a
-        # concave one, a search leaves such a gap between the boundary and the middle.
-        few_and_huge = last - gap <= _FEW and gaps[gap] / FAR > ranges[gap]
-        if beyond > gaps[gap] / CLEAR and not few_and_huge:
-            continue
-        dwarfs_both_sides = gaps[gap] / FAR > max(ranges[gap], beyond)
-        most_lie_before = counts[gap] >= last - gap
-        if dwarfs_both_sides or (most_lie_before and _is_even(gaps[:gap])):
-            last = gap
-    return float(values[last])
+    ratios = worse / np.maximum(np.abs(better), max(abs(values[0]), 1))
+    are_alike = worse >= (1 - _ALIKE) * values[-1]
+    is_cliff = (ratios >= _HUGE) & are_alike & (counts >= _ENOUGH)
+    is_cliff |= (ratios >= _ABSURD) & (counts >= 2)
+    return float(worse[is_cliff].min(initial=np.inf))
 
 
-def _is_even(gaps: Floats) -> bool:
-    """False for values that run through many orders of magnitude, where wide gaps are normal."""
-    return bool(np.median(gaps) * len(gaps) > gaps.sum() / FAR)
+def penalty_warning(cells: Bools, fate: str, names: Sequence[str] = ()) -> str:
+    """How many rows have a penalty among `cells`, what becomes of them, and why."""
+    found = np.flatnonzero(cells.any(axis=0)).tolist()
+    columns = [names[j] if names else f"objective {j + 1}" for j in found]
+    return (
+        f"{cells.any(axis=1).sum():,} of {len(cells):,} solutions are taken for penalties, and "
+        f"{fate}: in {', '.join(columns[:3])}{' and others' * (len(columns) > 3)}, their values "
+        f"are infinite or at least {_HUGE:,.0f} times as large as all better ones. "
+        'If they are real, use penalties="none"'
+    )

@@ -1,5 +1,6 @@
 """`plot_front`: what is shown, in which look, and on which axes."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from itertools import cycle
 from typing import Any
@@ -9,8 +10,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from .._inputs import Bools, Direction, Floats
-from .._rules.penalties import penalised
+from .._inputs import Direction, Floats
+from .._rules.penalties import detects, penalty_cells, penalty_warning
 from ._layers import AS_TYPED, Layer
 from ._parallel import draw_parallel
 from ._reading import Points, by_label, read_highlight, read_limits, read_objectives, read_points
@@ -36,6 +37,7 @@ def plot_front(
     color: Any = None,
     marker: Any = None,
     ax: Axes | None = None,
+    penalties: str = "detect",
 ) -> Axes:
     """Draw one or several fronts in real units, with each objective's name and better direction.
 
@@ -63,6 +65,9 @@ def plot_front(
         The look of the fronts. Parallel coordinates have no markers.
     ax : matplotlib.axes.Axes, optional
         Where to draw; three objectives need `projection="3d"`. The default is a new pyplot figure.
+    penalties : {"detect", "none"}, default "detect"
+        With "detect" and no `limits`, solutions with a penalty (see `po_penalties`) are left out,
+        with a warning. With "none", they are drawn.
 
     Returns
     -------
@@ -88,41 +93,52 @@ def plot_front(
         sources if box is None else [*sources, Points(box)], names, maximize
     )
     m = len(objectives.names)
+    has_penalties = detects(penalties) and box is None
+    cautions = []
 
-    def shown(points: Points, among: Iterable[Layer] = ()) -> Floats:
+    def shown(points: Points, role: str, among: Iterable[Layer] = ()) -> Floats:
         """The rows to draw. A penalty is told by comparing them with each other and `among`."""
-        values = np.vstack([points.values.reshape(-1, m), *(layer.points for layer in among)])
-        n = len(points.values)
-        return values[:n][_is_shown(values, objectives.maximize, box)[:n]]
+        values = _within(points.values.reshape(-1, m), box)
+        if not has_penalties:
+            return values
+        known = np.vstack([values, *(layer.points for layer in among)])
+        cells = penalty_cells(np.where(objectives.maximize, -known, known))[: len(values)]
+        if cells.any():
+            fate = f"are left out of the {role}"
+            cautions.append(penalty_warning(cells, fate, objectives.names))
+        return values[~cells.any(axis=1)]
 
     colors = _looks("color", color, fronts, _COLORS)
     markers = _looks("marker", marker, fronts, _MARKERS)
     layers = [
-        Layer(shown(points), "front", _text(label), colors[label], markers[label])
+        Layer(shown(points, "front"), "front", _text(label), colors[label], markers[label])
         for label, points in fronts.items()
     ]
     left_out = sum(len(x.values) for x in fronts.values()) - sum(len(x.points) for x in layers)
     looks = zip(cycle(_HIGHLIGHT_COLORS), cycle(_HIGHLIGHT_MARKERS))
     layers += [
-        Layer(shown(points, layers), "highlight", _text(label), *next(looks))
+        Layer(shown(points, "highlight", layers), "highlight", _text(label), *next(looks))
         for label, points in marked.items()
     ]
     if len(behind.values):
-        layers.insert(0, Layer(shown(behind), "reference", None, "0.75", "."))
+        layers.insert(0, Layer(shown(behind, "reference"), "reference", None, "0.75", "."))
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
 
     ax = _axes_for(m, ax)
     draw = draw_scatter if m in (2, 3) else draw_parallel
     _add_legend(ax, layers, draw(ax, layers, objectives, box), m)
     if left_out:
-        _note_left_out(ax, left_out, "a penalty" if box is None else "beyond the limits")
+        _note_left_out(ax, left_out, "a penalty" if has_penalties else "beyond the limits")
     return ax
 
 
-def _is_shown(values: Floats, maximize: Bools, box: Floats | None) -> Bools:
-    values = np.where(np.abs(values) <= _LARGEST, values, np.nan)
-    if box is None:
-        return ~penalised(np.where(maximize, -values, values))
-    return np.asarray(((box[0] <= values) & (values <= box[1])).all(axis=1))
+def _within(values: Floats, box: Floats | None) -> Floats:
+    """The rows that can be drawn, and lie within the limits."""
+    is_within = np.abs(values) <= _LARGEST
+    if box is not None:
+        is_within &= (box[0] <= values) & (values <= box[1])
+    return values[is_within.all(axis=1)]
 
 
 def _text(label: Any) -> str | None:

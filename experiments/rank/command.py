@@ -123,6 +123,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(fewer, "--compromise", action="store_true", help="keep the most balanced of the best rows")
     add(
         parser,
+        "--penalties",
+        choices=("detect", "none"),
+        default="detect",
+        help="none lets huge values compete for --shortlist and --compromise; default: detect",
+    )
+    add(
+        parser,
         "--out",
         type=Path,
         metavar="FILE",

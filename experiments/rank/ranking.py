@@ -77,6 +77,7 @@ def _reporting(path: Path) -> Iterator[None]:
             raise UserError(f"{path}: {error}") from error
         finally:
             for text in dict.fromkeys(str(warning.message) for warning in seen):
+                text = text.replace('penalties="none"', "--penalties none")
                 print(f"warning: {text}", file=sys.stderr)
 
 
@@ -167,6 +168,7 @@ def _ranked(columns: Columns, arguments: argparse.Namespace) -> Ranking:
         method=arguments.method,
         shortlist=arguments.shortlist,
         compromise=arguments.compromise,
+        penalties=arguments.penalties,
     )
     if len(ranked) < (arguments.shortlist or 0):
         print(f"note: there are only {len(ranked):,} different best row(s)", file=sys.stderr)

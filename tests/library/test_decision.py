@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from deap_kpareto import (
     ConstrainedFitness,
     po_compromise,
+    po_penalties,
     po_shortlist,
     selCompromise,
     selShortlist,
 )
 from deap_kpareto._rules import medoids
-from deap_kpareto._rules.penalties import penalised
 from literal import EXTREME, count, population, rows_of, tables
 
 POWERS = {"convex": 2, "linear": 1, "concave": 0.5}
@@ -61,7 +61,7 @@ def test_a_sampled_line_gets_the_middles_of_equal_parts(monkeypatch):
     assert x[po_shortlist(np.c_[x, 1 - x], 5)] == pytest.approx([0.1, 0.3, 0.5, 0.7, 0.9], abs=0.02)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.* taken for penalties")
 @given(tables() | tables(EXTREME), st.integers(0, 8))
 def test_both_give_distinct_points_of_the_front_in_any_order_of_rows(rows, k):
     vectors = {
@@ -108,25 +108,55 @@ def test_units_directions_and_constant_objectives_change_nothing(m):
         ) == expected
 
 
-@pytest.mark.parametrize("size", [100, 1e9, 1.7e308, np.inf])
+@pytest.mark.parametrize("size", [1e4, 1e9, 1.7e308, np.inf])
 @pytest.mark.parametrize("n", [8, 80])
 def test_penalties_change_nothing_and_come_last(size, n):
     values = front("concave", n, 3)
     spoilt = np.vstack([values, [-1, size, 0], [-0.5, 0.5, size / 2], [size] * 3])
-    assert answers(spoilt) == answers(values)
-    assert sorted(po_shortlist(spoilt, 100)[n:]) == [n, n + 1]
+    with pytest.warns(UserWarning, match=f"^2 of {n + 2} .* in objective 2, objective 3, their"):
+        assert answers(spoilt) == answers(values)
+        assert sorted(po_shortlist(spoilt, 100)[n:]) == [n, n + 1]
+
+
+def test_penalties_warn_at_the_callers_line_and_can_be_turned_off():
+    values = np.vstack([front("linear", 9, 2), [-1, 1e6]])
+    calls = [
+        lambda **options: [po_compromise(values, weights=[1, 0], **options)],
+        lambda **options: rows_of(selCompromise(population(values), weights=[1, 0], **options)),
+        lambda **options: po_shortlist(values, 2, **options).tolist(),
+        lambda **options: rows_of(selShortlist(population(values), 2, **options)),
+    ]
+    for call in calls:
+        with pytest.warns(UserWarning, match='1 of 10 .*penalties="none"') as seen:
+            assert 9 not in call()
+            assert 9 in call(penalties="none")
+        assert [each.filename for each in seen] == [__file__]
+        with pytest.raises(ValueError, match="penalties must be 'detect' or 'none'"):
+            call(penalties=None)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("spread", [10, 0.001])
+def test_a_dearer_family_is_no_penalty(unit, spread):
+    t, u = np.linspace(0, 1, 60), np.linspace(0, 1, 40)
+    steel, carbon = np.c_[100 + spread * t, 50 - 10 * t], np.c_[400 + spread * u, 20 - 10 * u]
+    values = unit * np.vstack([steel, carbon])
+    assert (po_shortlist(values, 10) >= 60).sum() in (4, 5)
+    assert po_compromise(values, weights=[0, 1]) == 99
 
 
 def test_penalties_that_outnumber_the_rest_change_nothing():
     values = front("concave", 10, 2)
     violations = np.linspace(0.1, 3, 50)
-    assert answers(np.vstack([values, np.c_[-violations, 1e6 + violations]])) == answers(values)
+    with pytest.warns(UserWarning, match="50 of 60"):
+        assert answers(np.vstack([values, np.c_[-violations, 1e6 + violations]])) == answers(values)
 
 
 def test_steep_or_split_fronts_have_no_penalties():
     x = np.linspace(0.01, 1, 40)
-    assert not penalised(np.c_[x**100, 1 - x]).any()
-    assert not penalised(np.c_[x, -x] + np.where(x > 0.3, 1e4, 0)[:, None] * [1, -1]).any()
+    assert not po_penalties(np.c_[x**100, 1 - x]).any()
+    assert not po_penalties(np.c_[x, -x] + np.where(x > 0.3, 900, 0)[:, None] * [1, -1]).any()
 
 
 @pytest.mark.parametrize("m", [4, 5, 10])
@@ -137,21 +167,28 @@ def test_a_concave_front_that_lies_on_its_boundary_has_no_penalties(m, noise):
     values = rng.uniform(0, noise, (100, m))
     for row, angle in zip(values, rng.uniform(0.3, np.pi / 2 - 0.3, 100), strict=True):
         row[rng.choice(m, 2, replace=False)] = np.cos(angle), np.sin(angle)
-    assert not penalised(values).any()
+    assert not po_penalties(values).any() and not po_penalties(1e9 * values).any()
 
 
 @pytest.mark.parametrize(
-    ("beyond", "are_penalties"),
+    ("better", "beyond", "are_penalties"),
     [
-        ([100, 100.5], True),
-        ([100, 110], False),
-        ([1e6, 2e6, 3e6, 4e6], True),
-        ([1e6, 2e6, 3e6, 4e6, 5e6], False),
+        (range(20), [1e6, 1e6 + 50], True),
+        (range(20), [1e6, 1e12], True),
+        (range(20), [1e30, 3e30], True),
+        ([1, 2], [2**63], True),
+        (range(20), [9999], False),
+        (range(20), [20_000, 35_000, 50_000], False),
+        ([0, 1, 2], [50_000], False),
+        ([0], [1e18], False),
+        (np.linspace(0, 1e-9, 20), [1], False),
+        (np.linspace(-1e6, 0, 20), [1e7], False),
     ],
 )
-def test_penalties_are_alike_or_few_and_huge(beyond, are_penalties):
-    costs = np.r_[np.linspace(0, 1, 20), beyond][:, None]
-    assert penalised(costs).tolist() == [False] * 20 + [are_penalties] * len(beyond)
+def test_only_the_unmistakable_is_a_penalty(better, beyond, are_penalties):
+    costs = np.array([*better, *beyond], float)[:, None]
+    expected = [[False]] * len(better) + [[are_penalties]] * len(beyond)
+    assert po_penalties(costs).tolist() == po_penalties(-costs, maximize=True).tolist() == expected
 
 
 def test_only_the_feasible_are_chosen():

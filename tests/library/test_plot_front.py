@@ -15,7 +15,7 @@ from deap_kpareto import ConstrainedFitness
 from deap_kpareto.plot import plot_front
 from literal import population
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.* taken for penalties")
 
 
 def axes(m=2):
@@ -64,6 +64,15 @@ def test_with_mixed_directions_up_is_better_on_every_axis():
 def test_with_mixed_directions_the_best_corner_in_space_is_the_far_one():
     ax = plot_front(simplex(5, 3), maximize=[False, True, False], ax=axes(3))
     assert [a < b for a, b in (ax.get_xlim(), ax.get_ylim(), ax.get_zlim())] == [True, False, True]
+
+
+def test_penalties_warn_and_can_be_drawn():
+    values = np.vstack([simplex(20, 2), [-1, -1e6]])
+    options = {"names": ["cost", "gain"], "maximize": [False, True]}
+    with pytest.warns(UserWarning, match="1 of 21 .* left out of the front: in gain, ") as seen:
+        assert len(points_of(plot_front(values, ax=axes(), **options))[0]) == 20
+        assert len(points_of(plot_front(values, ax=axes(), penalties="none", **options))[0]) == 21
+    assert [each.filename for each in seen] == [__file__]
 
 
 @pytest.mark.parametrize("bad", [1e3, 1e9, 1e308, np.inf, -np.inf, np.nan])

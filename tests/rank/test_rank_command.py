@@ -193,3 +193,20 @@ def test_numbers_mean_what_the_file_means(kpareto, write, content, query, best):
 def test_a_list_in_another_column_is_no_proof_of_decimal_commas(kpareto, write):
     source = write("t.csv", 'sizes,x\n"1,2",1.250\n4,20')
     assert "ambiguous" in kpareto("rank", source, "--min", "x")[2]
+
+
+def test_a_penalty_is_named_and_can_compete(kpareto, write):
+    rows = "".join(f"{price},{20 - price}\n" for price in range(1, 10))
+    query = (
+        "rank",
+        write("t.csv", f"price,mass\n{rows}999999,1\n"),
+        "--min",
+        "price",
+        "--min",
+        "mass",
+    )
+    _, out, err = kpareto(*query, "--shortlist", 2)
+    assert "999999" not in out
+    assert all(text in err for text in ("1 of 10", "column 'price'", "use --penalties none"))
+    _, out, err = kpareto(*query, "--shortlist", 2, "--penalties", "none")
+    assert "999999" in out and not err
