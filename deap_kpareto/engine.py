@@ -1,35 +1,30 @@
 """PO-search on arrays. `eaPOSearch`, `POSearch`, `POAlgorithm` and the harness all drive this."""
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._inputs import Ints, check_choice, whole
-from ._rules.survival import rule_named, survive
-from ._search.batch import Batch, joined, pool_of, taken
-from ._search.genomes import Seen, fingerprints
-from ._search.mating import Mating
+from ._inputs import check_choice, whole
+from ._search import earlier
+from ._search.batch import Batch
+from ._search.breeding import Operator, propose
+from ._search.inbox import Inbox
+from ._search.ledger import Ledger, Seen
 from ._search.result import ResultArchive
+from ._search.subpopulation import ELSEWHERE, Subpopulation
+from ._stored import VERSION, version_of
 
 __all__ = ["ArraySearch", "Batch", "ResultArchive"]
-
-Operator: TypeAlias = Callable[[NDArray[Any]], NDArray[Any]]
-
-_MUTATIONS = 20
-"""A repeated genome is mutated again up to this many times, and then other parents take over."""
-_GIVE_UP = 5000
-"""This many repeated genomes in a row show that the operators have run out of new ones."""
-_ENOUGH = 500
-"""Once some children are found, this many in a row end the generation with fewer."""
 
 
 class ArraySearch:
     """PO-search with `ask` and `tell`, on arrays and with operators of your own.
 
     Survival is PO-spread's. Mating adapts itself, no genome is offered twice, and the result is
-    chosen from everything evaluated. Start by telling it an evaluated first population.
+    chosen from everything evaluated. Start by telling it an evaluated first population. Any number
+    of asks can be outstanding, and can be told in any order and grouping.
 
     Parameters
     ----------
@@ -69,23 +64,13 @@ class ArraySearch:
     ) -> None:
         check_choice("duplicates", duplicates, ("mutate", "keep"))
         self._mu = whole("mu", mu, least=1)
-        self._key = key
         self._rng = np.random.default_rng(rng)
-        self._seen = Seen() if duplicates == "mutate" else None
-        self._mating = Mating()
-        self._archive = ResultArchive(self._mu)
-        self._population: Batch | None = None
-        self._kinds: Ints = np.zeros(0, np.intp)
-        """For each child of the last `ask`, the kind of pair that it came from."""
+        self._ledger = Ledger(Seen() if duplicates == "mutate" else None, key)
+        self.restart()
 
-    @property
-    def population(self) -> Batch:
-        """The present parents, best first. For an answer, use `result`."""
-        if self._population is None:
-            raise RuntimeError("the search has no population yet: tell it an evaluated one first")
-        return self._population
-
-    def ask(self, count: int, vary: Operator, mutate: Operator | None) -> NDArray[Any]:
+    def ask(
+        self, count: int, vary: Operator, mutate: Operator | None, *, reoffer: bool = True
+    ) -> NDArray[Any]:
         """Make the genomes to evaluate next.
 
         Parameters
@@ -98,58 +83,62 @@ class ArraySearch:
         mutate : callable or None
             Takes an array of children that were seen before, and returns their mutants. With
             `None`, such children are replaced by those of other parents.
+        reoffer : bool
+            Once nothing else is new, whether pending genomes may come again if others have been
+            told since they were asked for. They are then taken to have been left out.
 
         Returns
         -------
         numpy.ndarray
             `count` genomes. There are fewer, and at last none, if the operators find no new ones.
         """
-        missing = whole("count", count, least=1)
-        genomes, pool = self.population.genomes, pool_of(self.population)
-        found, found_kinds = [], []
-        repeats = 0
-        while missing and repeats < (_GIVE_UP if missing == count else _ENOUGH):
-            parents, kinds = self._mating.pairs(pool, (missing + 1) // 2, self._rng)
-            children = _applied(vary, "vary", genomes[parents.ravel()])[:missing]
-            kinds = kinds.repeat(2)[:missing]
-            for mutations in range(_MUTATIONS + 1):
-                is_new = self._remember(children)
-                repeats = 0 if is_new.any() else repeats + len(children)
-                found.append(children[is_new])
-                found_kinds.append(kinds[is_new])
-                missing -= len(found[-1])
-                if not missing or mutate is None or mutations == _MUTATIONS:
-                    break
-                children, kinds = _applied(mutate, "mutate", children[~is_new]), kinds[~is_new]
-        self._kinds = np.concatenate(found_kinds)
-        return np.concatenate(found)
+        count = whole("count", count, least=1)
+        self._bring_up_to_date()
+        brood = propose(count, self._population, vary, mutate, self._ledger, self._rng)
+        if not brood.prints and reoffer and self._ledger.release_overtaken():
+            brood = propose(count, self._population, vary, mutate, self._ledger, self._rng)
+        self._ledger.commit(brood.prints, brood.origins)
+        return brood.genomes
 
     def tell(self, evaluated: Batch, asked: ArrayLike | None = None) -> None:
         """Take in evaluated solutions, and select the next population.
 
+        If they are only a part of an `ask`, selection waits until the rest has come or the
+        population is needed.
+
         Parameters
         ----------
         evaluated : Batch
-            The children of the last `ask`, or any other solutions.
+            The children of any `ask`, or any other solutions.
         asked : sequence of int, optional
             For each row, its position in the last `ask`, or -1 if it is from elsewhere. By
-            default, as many rows as were asked for are taken to be those, in their order.
+            default, children are known by their genomes. If there are as many rows as in the last
+            `ask`, changed genomes are taken to be in their places.
         """
-        if not len(evaluated):
-            return
-        places = self._places(asked, len(evaluated))
-        merged = joined(self._population, evaluated)
-        self._remember(evaluated.genomes[places < 0])
+        tickets = self._ledger.tickets_for(evaluated.genomes, asked)
+        if len(evaluated) and not self.receive(evaluated, tickets):
+            self.advance()
 
-        survivors = survive(pool_of(merged), min(self._mu, len(merged)), rule_named("spread")).rows
-        has_survived = np.zeros(len(merged), bool)
-        has_survived[survivors] = True
-        is_child = places >= 0
-        self._mating.learn(self._kinds[places[is_child]], has_survived[-len(evaluated) :][is_child])
-        self._mating.follow(survivors, len(evaluated))
-        self._population = taken(merged, survivors)
-        self._archive.update(evaluated, self._population)
-        self._kinds = self._kinds[:0]
+    def receive(self, evaluated: Batch, tickets: ArrayLike) -> bool:
+        """The first half of `tell`: take in solutions by their `tickets`, with -1 for none.
+
+        Returns whether others of the same asks are still pending.
+        """
+        tickets = self._ledger.checked(tickets, len(evaluated))
+        self._inbox.check(evaluated, self._population.members)
+        is_partial = self._ledger.leaves_siblings(tickets)
+        self._inbox.add(evaluated, tickets, self._ledger.settle(evaluated.genomes, tickets))
+        return is_partial
+
+    def advance(self, pace: float = 1.0) -> None:
+        """The second half of `tell`: select among the population and what has been received.
+
+        `pace` is the share of a generation that those make up. It says how fast mating forgets.
+        """
+        if self._inbox:
+            newcomers, origins = self._inbox.empty()
+            self._population.advance(newcomers, origins, pace)
+            self._archive.update(newcomers, self.population)
 
     def result(self) -> Batch:
         """Choose `mu` solutions from everything evaluated. The search can go on afterwards.
@@ -161,37 +150,47 @@ class ArraySearch:
         """
         return self._archive.choose(self.population)
 
-    def _places(self, asked: ArrayLike | None, rows: int) -> Ints:
-        if asked is None:
-            return np.arange(rows) if rows == len(self._kinds) else np.full(rows, -1)
-        places = np.asarray(asked, np.intp)
-        if places.shape != (rows,) or places.max() >= len(self._kinds):
-            raise ValueError(
-                f"asked must have {rows} entries, each -1 or a position among the "
-                f"{len(self._kinds)} children of the last ask"
-            )
-        return places
+    @property
+    def population(self) -> Batch:
+        """The present parents, best first. For an answer, use `result`."""
+        self._bring_up_to_date()
+        assert self._population.members is not None
+        return self._population.members
 
-    def _remember(self, genomes: NDArray[Any]) -> NDArray[np.bool_]:
-        """Which of the genomes are new. With duplicates="keep", all are."""
-        if self._seen is None:
-            return np.ones(len(genomes), bool)
-        return self._seen.add(fingerprints(map(self._key, genomes) if self._key else genomes))
+    @property
+    def tickets(self) -> range:
+        """The numbers by which the genomes of the last `ask` or `expect` are known."""
+        return self._ledger.last_brood
 
-    # Checkpoints hold this state, so it names no private class.
+    def tickets_of(self, genomes: NDArray[Any]) -> list[int]:
+        """For each genome the ticket of an equal one that is pending, or -1."""
+        return self._ledger.tickets_of(genomes).tolist()
+
+    def fingerprint(self, ticket: int) -> int:
+        """A number for a pending genome as it was handed out, which is equal for equal genomes."""
+        return self._ledger.pending[ticket][0]
+
+    def expect(self, genomes: NDArray[Any]) -> None:
+        """Give tickets to genomes from elsewhere, so that no child repeats them while pending."""
+        self._ledger.commit(self._ledger.identify(genomes), np.full(len(genomes), ELSEWHERE))
+
+    def withdraw(self, tickets: Iterable[int]) -> None:
+        """Give up pending genomes that will not be evaluated, so that they can come again."""
+        self._ledger.withdraw(tickets)
+
+    def restart(self) -> None:
+        """Forget all results, as when they no longer hold. Known genomes stay known."""
+        self._inbox = Inbox()
+        self._population = Subpopulation(self._mu)
+        self._archive = ResultArchive(self._mu)
+
+    def _bring_up_to_date(self) -> None:
+        self.advance()
+        if self._population.members is None:
+            raise RuntimeError("the search has no population yet: tell it an evaluated one first")
 
     def __getstate__(self) -> dict[str, Any]:
-        seen = None if self._seen is None else vars(self._seen)
-        return vars(self) | {"_seen": seen, "_mating": vars(self._mating)}
+        return vars(self) | {"version": VERSION}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._seen = None if state["_seen"] is None else Seen(**state["_seen"])
-        self._mating = Mating(**state["_mating"])
-
-
-def _applied(operator: Operator, name: str, genomes: NDArray[Any]) -> NDArray[Any]:
-    made = np.asarray(operator(genomes))
-    if made.shape != genomes.shape:
-        raise ValueError(f"{name} must return an array of shape {genomes.shape}, not {made.shape}")
-    return made
+        vars(self).update(earlier.array_search(state) if version_of(state) == 1 else state)

@@ -60,17 +60,27 @@ def taken(batch: Batch, rows: Ints) -> Batch:
     return Batch(batch.genomes[rows], batch.costs[rows], excess)
 
 
+def check_alike(earlier: Batch, new: Batch) -> None:
+    """Refuse solutions that cannot stand beside the earlier ones."""
+    if earlier.costs.shape[1] != new.costs.shape[1]:
+        raise ValueError(
+            f"the new solutions have {new.costs.shape[1]} objectives, "
+            f"but the earlier ones have {earlier.costs.shape[1]}"
+        )
+    if earlier.genomes.shape[1:] != new.genomes.shape[1:]:
+        raise ValueError(
+            f"the new genomes have the shape {new.genomes.shape[1:]}, "
+            f"but the earlier ones have {earlier.genomes.shape[1:]}"
+        )
+
+
 def joined(first: Batch | None, second: Batch) -> Batch:
     """The rows of both. A constraint that one of them does not state counts as met there."""
     if first is None or not len(first):
         return second
     if not len(second):
         return first
-    if first.costs.shape[1] != second.costs.shape[1]:
-        raise ValueError(
-            f"the new solutions have {second.costs.shape[1]} objectives, "
-            f"but the earlier ones have {first.costs.shape[1]}"
-        )
+    check_alike(first, second)
     excess = None
     if widths := [x.excess.shape[1] for x in (first, second) if x.excess is not None]:
         excess = np.zeros((len(first) + len(second), max(widths)))

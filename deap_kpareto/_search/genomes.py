@@ -8,20 +8,13 @@ import array
 import pickle
 from collections import deque
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass, field
 from hashlib import blake2b
 from types import FunctionType
 from typing import Any
 
 import numpy as np
 from deap import gp
-from numpy.typing import NDArray
 
-from .._inputs import Bools
-
-REMEMBERED = 1 << 20
-"""At least this many of the latest genomes are remembered, and at most twice as many."""
-_RECENT = 4096
 _NEGATIVE_ZERO = array.array("d", [-0.0]).tobytes()
 _NUMBERS = (bool, int, float)
 
@@ -37,42 +30,6 @@ def fingerprints(genomes: Iterable[Any]) -> list[int]:
         contents = [_content_or_pickle(genome) for genome in genomes]
     digests = b"".join([blake2b(content, digest_size=8).digest() for content in contents])
     return np.frombuffer(digests, "<u8").tolist()
-
-
-def _no_fingerprints() -> NDArray[np.uint64]:
-    return np.zeros(0, np.uint64)
-
-
-@dataclass
-class Seen:
-    """A set of fingerprints that takes 8 bytes for each, and forgets the oldest when it is full."""
-
-    recent: set[int] = field(default_factory=set)
-    newer: NDArray[np.uint64] = field(default_factory=_no_fingerprints)
-    older: NDArray[np.uint64] = field(default_factory=_no_fingerprints)
-    """Both arrays are sorted."""
-
-    def add(self, prints: list[int]) -> Bools:
-        """Remember `prints`, and say which are new. Of several equal ones, only the first is."""
-        wanted = np.array(prints, np.uint64)
-        is_new = np.ones(len(prints), bool)
-        for known in (self.newer, self.older):
-            if len(known):
-                is_new &= known.take(known.searchsorted(wanted), mode="clip") != wanted
-        for row in is_new.nonzero()[0].tolist():
-            if prints[row] in self.recent:
-                is_new[row] = False
-            self.recent.add(prints[row])
-        if len(self.recent) >= _RECENT:
-            self._file_recent()
-        return is_new
-
-    def _file_recent(self) -> None:
-        recent = np.sort(np.fromiter(self.recent, np.uint64, len(self.recent)))
-        self.newer = np.insert(self.newer, self.newer.searchsorted(recent), recent)
-        self.recent = set()
-        if len(self.newer) >= REMEMBERED:
-            self.older, self.newer = self.newer, _no_fingerprints()
 
 
 def _content_or_pickle(genome: Any) -> bytes:

@@ -12,6 +12,7 @@ from .._inputs import Bools, Floats, Ints
 from .._kernels import soft_counts
 from .._rules.mating import near_mates
 from .._rules.pool import CandidatePool
+from .._stored import part
 from .scale import in_unit_cube
 
 KAPPA = 0.05
@@ -36,6 +37,7 @@ _JUDGES = 512
 """A larger population takes its soft counts from an even sample, which bounds their cost."""
 
 
+@part
 @dataclass
 class Mating:
     """What mating has learnt: who has had children, and which kind of pair does better."""
@@ -81,14 +83,15 @@ class Mating:
         is_near &= feasible > 1
         if is_near.any():
             parents[is_near, 1] = near_mates(points, parents[is_near, 0], NEIGHBOURS, rng)
-        self.children += np.bincount(parents.ravel(), minlength=len(pool))
+        self.children = self.children + np.bincount(parents.ravel(), minlength=len(pool))
         return parents, np.where(is_near, NEAR, FAR)
 
-    def learn(self, kinds: Ints, has_survived: Bools) -> None:
-        """Record which children of each kind of pair have survived."""
+    def learn(self, kinds: Ints, has_survived: Bools, pace: float = 1.0) -> None:
+        """Record which children of each kind of pair have survived, in `pace` generations."""
         if len(kinds):
-            self.born = MEMORY * self.born + np.bincount(kinds, minlength=2)
-            self.survived = MEMORY * self.survived + np.bincount(kinds, has_survived, minlength=2)
+            memory = MEMORY**pace
+            self.born = memory * self.born + np.bincount(kinds, minlength=2)
+            self.survived = memory * self.survived + np.bincount(kinds, has_survived, minlength=2)
 
     def follow(self, survivors: Ints, newcomers: int) -> None:
         """Keep the counts of those rows of the population, followed by its newcomers."""

@@ -10,8 +10,9 @@ import pytest
 
 from deap_kpareto import po_count
 from deap_kpareto._rules.pool import CandidatePool
-from deap_kpareto._search import genomes, mating
-from deap_kpareto._search.genomes import Seen, fingerprints
+from deap_kpareto._search import ledger, mating
+from deap_kpareto._search.genomes import fingerprints
+from deap_kpareto._search.ledger import Seen
 from deap_kpareto._search.progress import is_ahead
 from deap_kpareto.engine import ArraySearch, Batch, ResultArchive
 
@@ -62,12 +63,15 @@ def test_equal_genomes_have_one_fingerprint_and_others_differ():
 
 
 def test_seen_is_a_set_of_at_least_the_latest(monkeypatch):
-    monkeypatch.setattr(genomes, "REMEMBERED", 200)
-    monkeypatch.setattr(genomes, "_RECENT", 16)
+    monkeypatch.setattr(ledger, "REMEMBERED", 200)
+    monkeypatch.setattr(ledger, "_RECENT", 16)
     rng, seen, order = np.random.default_rng(0), Seen(), []
     for _ in range(300):
         prints = (rng.integers(2000, size=10) + 2**62).tolist()
-        for each, is_new in zip(prints, seen.add(prints), strict=True):
+        prints = list(dict.fromkeys(prints))
+        are_new = ~seen.has(prints)
+        seen.add(np.array(prints)[are_new].tolist())
+        for each, is_new in zip(prints, are_new, strict=True):
             assert each not in order[-200:] if is_new else each in order[-480:]
             order += [each] * int(is_new)
     assert len(seen.recent) + len(seen.newer) + len(seen.older) <= 480
