@@ -2,16 +2,21 @@
 
 import os
 from collections.abc import Callable
+from concurrent.futures import Executor
 from typing import Any
 
 from deap import tools
 
 from ._inputs import check_choice
 from ._search.ask_tell import POSearch
-from ._search.checkpoint import Checkpoint, described
-from ._search.evaluation import Evaluation
+from ._search.deap_search import DeapSearch
+from ._search.evaluation import add_note
+from ._search.loops import as_results_arrive, by_generations
+from ._search.records import Records
 from ._search.run import Run
+from ._search.saving import Saving
 from ._search.stopping import Limits
+from ._search.workers import workers_for
 
 __all__ = ["POSearch", "eaPOSearch"]
 
@@ -35,6 +40,11 @@ def eaPOSearch(
     on_error: str = "fail",
     duplicates: str = "mutate",
     callback: Callable[[POSearch], Any] | None = None,
+    key: Callable[[Any], Any] | None = None,
+    history: list[Any] | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    timeout: float | None = None,
 ) -> tuple[list[Any], tools.Logbook]:
     """Run a multi-objective search, in place of `algorithms.eaMuPlusLambda`.
 
@@ -52,9 +62,11 @@ def eaPOSearch(
         The size of the population, and of the result.
     lambda_ : int
         The number of children in each generation.
-    cxpb, mutpb : float
-        The chance that a pair is crossed, and that a child is mutated. As in
-        `algorithms.varAnd`, both can happen, so their sum may pass 1.
+    cxpb : float
+        The chance that a pair is crossed.
+    mutpb : float
+        The chance that a child is mutated. As in `algorithms.varAnd`, both can happen, so the sum
+        of the two may pass 1.
     ngen : int, optional
         The most generations. It may be `None` if another limit is given.
     stats : deap.tools.Statistics, optional
@@ -62,11 +74,13 @@ def eaPOSearch(
     halloffame : ParetoArchive, or one of DEAP's halls of fame, optional
         Updated with every evaluated individual, except those without values or with NaN.
     verbose : bool
-        Whether to print the logbook, and why the search stopped.
+        Whether to print the logbook, and why the search stopped. On a terminal, a long generation
+        also shows its progress.
     checkpoint : path, optional
-        A file in which the run is saved as it goes. If it exists, the run continues from it, and
-        ends as it would have without the break. The limits may be raised to extend a run. The
-        file is a pickle, which can run any code: use only one that you trust.
+        A file in which the run is saved as it goes, with each slow evaluation. If it exists, the
+        run continues from it. Without workers, it ends as it would have without the break. The
+        limits may be raised to extend a run. The file is a pickle, which can run any code: use
+        only one that you trust.
     evaluations : int, optional
         The most evaluations, including those of the first population.
     seconds : float, optional
@@ -75,12 +89,27 @@ def eaPOSearch(
         Stop after this many generations in which the front has advanced by less than 0.1% of
         its range.
     on_error : {"fail", "worst"}
-        With "worst", an individual whose evaluation raises gets NaN, and ranks last.
+        With "worst", an individual gets NaN and ranks last if its evaluation raises, returns
+        `None`, exits, kills its worker or runs out of time. With "fail", that ends the search.
     duplicates : {"mutate", "keep"}
         With "mutate", a child that was seen before is mutated until it is new. With "keep" it is
         evaluated again, which suits noisy evaluations.
     callback : callable, optional
         Called with the `POSearch` after each generation. If it returns true, the search stops.
+    key : callable, optional
+        Gives what identifies an individual, such as its rounded genes. The default is its genes.
+    history : list, optional
+        Gets each individual that the search evaluates, in order, and also those that fail.
+        `tables.to_frame` shows it.
+    workers : int, optional
+        Keep this many evaluations under way, in processes of the search's own and not through
+        `toolbox.map`. A worker gets a new child as soon as it is free, so the order of arrival
+        decides, and a seed does not fix the result. It needs the extra `workers`.
+    executor : concurrent.futures.Executor, optional
+        Do the same in this executor. `workers` then defaults to its size.
+    timeout : float, optional
+        The seconds after which an evaluation is ended, and has failed. Evaluations then run in
+        `workers` processes, or in one. It cannot be kept in an `executor`.
 
     Returns
     -------
@@ -89,13 +118,13 @@ def eaPOSearch(
         they are too few, the best of the rest follow.
     logbook : deap.tools.Logbook
         A record for each generation. Its `stop_reason` is "ngen", "evaluations", "seconds",
-        "patience", "callback", or "exhausted" if the operators found no new genome. Its `errors`
-        counts the evaluations that raised.
+        "patience", "callback", "exhausted" if the operators found no new genome, or "failures" if
+        every evaluation failed for a long stretch. Its `errors` counts the failed evaluations.
 
     Raises
     ------
     ValueError
-        If the checkpoint is damaged, or is from other settings. It is not overwritten.
+        If the checkpoint is damaged, or is from other settings or data. It is not overwritten.
 
     Warns
     -----
@@ -125,32 +154,50 @@ def eaPOSearch(
         raise ValueError("the toolbox has no 'evaluate'; register one")
     if not hasattr(population, "__setitem__"):
         raise TypeError(f"population must be a list, not {type(population).__name__}")
-    search = POSearch(population, toolbox, mu, lambda_, cxpb, mutpb, duplicates=duplicates)
+    search = DeapSearch.of(
+        population, toolbox, mu, lambda_, cxpb, mutpb, duplicates=duplicates, key=key
+    )
     limits = Limits(ngen, evaluations, seconds, patience, callback)
-    evaluation = Evaluation(toolbox, goes_on=on_error == "worst", is_noisy=duplicates == "keep")
-    run = Run(search, evaluation, limits, stats, halloffame, verbose)
+    records = Records(stats, halloffame, history, verbose)
+    pool = workers_for(toolbox, workers, executor, timeout, search.lambda_)
+    run = Run(population, search, limits, records, goes_on=on_error == "worst")
 
-    file = None
-    if checkpoint is not None:
-        settings = {
-            "mu": int(mu),
-            "lambda_": int(lambda_),
-            "cxpb": float(cxpb),
-            "mutpb": float(mutpb),
-            "duplicates": duplicates,
-            "individual": type(population[0]).__name__,
-            "weights": [float(weight) for weight in population[0].fitness.weights],
-            "halloffame": None if halloffame is None else type(halloffame).__name__,
-            "halloffame's maxsize": str(getattr(halloffame, "maxsize", None)),
-        }
-        for tool in ("evaluate", "mate", "mutate"):
-            settings[f"toolbox.{tool}"] = described(getattr(toolbox, tool, None))
-        file = Checkpoint(checkpoint, settings)
-        run.resume(file, population)
+    fitness = population[0].fitness
+    is_sized = hasattr(fitness.weights, "__len__")  # they can be endless
+    weights = fitness.weights if is_sized else ()
+    settings = {
+        "mu": mu and int(mu),
+        "lambda_": search.lambda_,
+        "cxpb": float(cxpb),
+        "mutpb": float(mutpb),
+        "duplicates": duplicates,
+        "individual": type(population[0]).__name__,
+        "weights": [float(weight) for weight in weights],
+        "halloffame": None if halloffame is None else type(halloffame).__name__,
+        "halloffame's maxsize": str(getattr(halloffame, "maxsize", None)),
+    }
+    functions = {f"toolbox.{x}": getattr(toolbox, x, None) for x in ("evaluate", "mate", "mutate")}
+    saving = Saving(run, checkpoint, settings, functions | {"key": key})
 
-    reason = run.to_the_end(population, file)
-    run.logbook.stop_reason = reason
-    if verbose:
-        print(f"stopped by: {reason}")
+    try:
+        if pool is None:
+            reason = by_generations(run, saving, is_noisy=duplicates == "keep")
+        else:
+            reason = as_results_arrive(run, saving, pool)
+        if reason == "failures":
+            run.reopen_failures()
+        else:
+            saving.snapshot()
+    except KeyboardInterrupt as interruption:
+        add_note(interruption, saving.how_to_continue())
+        raise
+    finally:
+        records.clear_progress()
+        if pool is not None:
+            pool.close()
+        saving.note_changed_data()
+
+    records.logbook.stop_reason = reason
+    records.say(f"stopped by: {reason}")
     population[:] = run.search.result()
-    return population, run.logbook
+    return population, records.logbook

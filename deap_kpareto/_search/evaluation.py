@@ -1,80 +1,102 @@
-"""Evaluating through `toolbox.map`, so that what happens in a worker comes back."""
+"""One evaluation, here or in another process, and giving its result to the individual."""
 
+import os
 import random
+import secrets
+import sys
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from numbers import Real
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .. import _fitness
+from .individuals import adopt, shown
+from .pickling import Parcel
 
-class _Outcome(NamedTuple):
-    """What an evaluation did besides returning its result."""
+Evaluate: TypeAlias = Callable[[Any], Any]
 
-    result: Any
+REMEDY = (
+    'With on_error="worst", such an individual ranks last and the search goes on. The search '
+    "mutates a repeated genome again, so it can reach genomes that eaMuPlusLambda does not."
+)
+_PROGRAM = secrets.randbits(64)
+
+
+class Outcome(NamedTuple):
+    """What an evaluation returned and did, or how it failed."""
+
+    result: Any = None
     violation: Any = None
-    error: str | None = None
+    """The violation that `evaluate` set on the fitness."""
+    failure: str | None = None
+    """A traceback, or a sentence."""
+    error: BaseException | None = None
+    changed: Any = None
+    """The copy that was evaluated in the individual's place, if `evaluate` changed it."""
+    loss: str | None = None
+    """Why that copy could not be sent back."""
+
+    def is_missing(self) -> bool:
+        """Whether `evaluate` returned None, although the genome is not infeasible."""
+        if self.result is not None or self.failure is not None:
+            return False
+        return self.violation is None or bool((np.ravel(self.violation) <= 0).all())
 
 
-@dataclass(frozen=True)
-class Evaluation:
-    toolbox: Any
-    goes_on: bool
-    """Whether an exception gives the individual NaN, in place of ending the search."""
-    is_noisy: bool
-    """Whether each evaluation needs a seed, so that its noise is the same in any process."""
-
-    def apply(self, individuals: list[Any]) -> dict[int, str]:
-        """Set each individual's fitness. Returns the tracebacks of the failures, by position."""
-        if not individuals:
-            return {}
-        attempt = partial(_attempt, self.toolbox.evaluate, self.goes_on)
-        mapper = getattr(self.toolbox, "map", map)
-        if self.is_noisy:
-            tasks = [(random.getrandbits(32), individual) for individual in individuals]
-            with _random_states_kept():
-                outcomes = list(mapper(partial(_seeded, attempt), tasks))
-        else:
-            outcomes = list(mapper(attempt, individuals))
-        if len(outcomes) != len(individuals):
-            raise ValueError(
-                f"toolbox.map gave {len(outcomes)} results for {len(individuals)} individuals"
-            )
-
-        errors = {}
-        for position, (individual, outcome) in enumerate(zip(individuals, outcomes, strict=True)):
-            result, violation, error = outcome if type(outcome) is _Outcome else _Outcome(outcome)
-            if error is not None:
-                errors[position] = error
-                result = (np.nan,) * len(individual.fitness.weights)
-            _assign(individual.fitness, result, violation)
-        return errors
+def this_process() -> tuple[int, int]:
+    """It differs in a fork, and on another machine."""
+    return _PROGRAM, os.getpid()
 
 
-def _attempt(evaluate: Callable[[Any], Any], goes_on: bool, individual: Any) -> Any:
-    """Runs in the worker, whose changes to the individual would otherwise be lost."""
+def outcome_of(individual: Any, result: Any) -> Outcome:
+    """The outcome of a call that has returned. It may have set the fitness itself."""
+    fitness = individual.fitness
+    if (result is None or (type(result) is tuple and not result)) and fitness.valid:
+        result = fitness.values
+    return Outcome(result, getattr(fitness, "constraint_violation", None))
+
+
+def failed(error: BaseException) -> Outcome:
+    return Outcome(failure="".join(traceback.format_exception(error)), error=error)
+
+
+def attempt(evaluate: Evaluate, individual: Any, seed: int | None = None) -> Outcome:
+    if seed is not None:
+        seed_generators(seed)
     try:
-        result = evaluate(individual)
-    except Exception:
-        if not goes_on:
-            raise
-        return _Outcome(None, error=traceback.format_exc())
-    violation = getattr(individual.fitness, "constraint_violation", None)
-    return result if violation is None else _Outcome(result, violation)
+        return outcome_of(individual, evaluate(individual))
+    except (Exception, SystemExit) as error:
+        return failed(error)
 
 
-def _seeded(attempt: Callable[[Any], Any], task: tuple[int, Any]) -> Any:
-    seed, individual = task
+def attempt_copy(evaluate: Evaluate, parcel: Parcel, seed: int | None) -> Parcel:
+    """In another process: evaluate the individual in the parcel, and reply with the outcome."""
+    individual = parcel.opened()
+    before = parcel.reply(individual).data
+    outcome = attempt(evaluate, individual, seed)
+    try:
+        parcel.answer(parcel.reply(outcome.error))
+    except Exception:  # many exceptions cannot be unpickled, and the traceback says enough
+        outcome = outcome._replace(error=None)
+    try:
+        if parcel.reply(individual).data != before:
+            outcome = outcome._replace(changed=individual)
+    except Exception as error:
+        outcome = outcome._replace(loss=str(error))
+    return parcel.reply(outcome)
+
+
+def seed_generators(seed: int) -> None:
     random.seed(seed)
     np.random.seed(seed ^ 0x5555_5555)  # another seed, since both use the same generator
-    return attempt(individual)
 
 
 @contextmanager
-def _random_states_kept() -> Iterator[None]:
+def random_states_kept() -> Iterator[None]:
     states = random.getstate(), np.random.get_state()
     try:
         yield
@@ -83,19 +105,63 @@ def _random_states_kept() -> Iterator[None]:
         np.random.set_state(states[1])
 
 
-def _assign(fitness: Any, result: Any, violation: Any) -> None:
+def assign(individual: Any, outcome: Outcome) -> None:
+    """Give an individual what its evaluation returned and changed, or NaN if that failed."""
+    fitness, result, violation = individual.fitness, outcome.result, outcome.violation
+    if outcome.changed is not None:
+        adopt(individual, outcome.changed)
+    if outcome.loss:
+        warnings.warn(
+            "what evaluate changed on an individual stays in its worker, for it cannot be pickled "
+            f"({outcome.loss}). A repair of the genome is then lost too.",
+            stacklevel=2,
+        )
     del fitness.values
+    objectives = _fitness.count_objectives([fitness])
+    if outcome.failure is not None:
+        fitness.values = (np.nan,) * objectives
+        fitness.failure = outcome.failure.strip().splitlines()[-1]
+        return
     if violation is not None:
         fitness.constraint_violation = violation
+    if type(result) is not tuple and objectives == 1 and isinstance(result, Real):
+        result = (result,)
     is_sequence = hasattr(result, "__len__") and getattr(result, "ndim", 1) > 0
-    count = len(result) if is_sequence else None
-    has_violation = violation is not None or hasattr(result, "constraint_violation")
-    if has_violation and (result is None or count == 0):  # the infeasible need no values
-        fitness.constraint_violation = getattr(result, "constraint_violation", violation)
-    elif count == len(fitness.weights):
+    count = len(result) if is_sequence else 0
+    if count and objectives in (count, 0):
         fitness.values = result
-    else:
-        raise TypeError(
-            f"toolbox.evaluate must return a sequence of {len(fitness.weights)}, one number for "
-            f"each of the fitness's weights, but it returned {result!r:.80}"
-        )
+        return
+    if not count and (is_sequence or result is None):  # the infeasible need no values
+        if (violation := getattr(result, "constraint_violation", violation)) is not None:
+            fitness.constraint_violation = violation
+        if not _fitness.await_evaluation([fitness]):
+            return
+    raise TypeError(
+        f"toolbox.evaluate must return a sequence of {objectives or 'numbers'}, one number for "
+        f"each of the fitness's weights, but it returned {result!r:.80} for {shown(individual)}"
+    )
+
+
+def raise_failure(individual: Any, outcome: Outcome) -> None:
+    """End the search with the error of a failed evaluation, and name the genome."""
+    error = outcome.error or RuntimeError(outcome.failure)
+    if outcome.error is not None and error.__traceback__ is None:  # it is from another process
+        error.__cause__ = RuntimeError(f"in a worker:\n{outcome.failure}")
+    if isinstance(error, SystemExit) and error.__traceback__ is None:
+        error = RuntimeError(f"evaluate called sys.exit({error.code!r}) in a worker")
+    explain(error, "toolbox.evaluate", [individual], REMEDY)
+    raise error
+
+
+def explain(error: BaseException, tool: str, individuals: Iterable[Any], remedy: str) -> None:
+    """Say on an error in the user's function which genomes it was working on."""
+    add_note(error, f"{tool} failed on {' and '.join(map(shown, individuals))}. {remedy}")
+
+
+def add_note(error: BaseException, note: str) -> None:
+    """Add to what an error shows. It keeps its type, which the user's program may catch."""
+    if sys.version_info >= (3, 11):
+        error.add_note(note)
+    elif len(error.args) <= 1:
+        with suppress(AttributeError):
+            error.args = ("\n".join([*map(str, error.args), note]),)

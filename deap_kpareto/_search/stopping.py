@@ -7,6 +7,7 @@ from typing import Any
 
 from .._inputs import whole
 from .ask_tell import POSearch
+from .deap_search import DeapSearch
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Limits:
         if self.callback is not None and not callable(self.callback):
             raise TypeError(f"callback must be a function of the search, not {self.callback!r}")
 
-    def reached(self, search: POSearch, seconds: float, stalled: int) -> str | None:
+    def reached(self, search: DeapSearch, seconds: float, stalled: int) -> str | None:
         """The limit that ends the search now, if any, apart from the callback."""
         used = {
             "ngen": search.generation,

@@ -1,69 +1,84 @@
-"""A DEAP toolbox's operators, on arrays of individuals."""
+"""A toolbox's variation as the engine calls it, with a watch for genes that it cannot see."""
 
-import random
-from collections.abc import Iterable
-from copy import deepcopy
-from dataclasses import dataclass
-from typing import Any
+import warnings
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._copying import clone
+from .._stored import part
+from ..adapter import DeapAdapter
+from .genomes import fingerprints, ignored_attributes
+
+Individuals: TypeAlias = NDArray[np.object_]
+
+_NO_GENES = {"fitness", "strategy", "history_index"}
+"""The attributes that DEAP's own operators change, and that no evaluation reads."""
 
 
-def as_array(individuals: Iterable[Any]) -> NDArray[np.object_]:
-    """One individual in each cell. `np.array` would look inside them."""
-    return np.fromiter(individuals, object)
+@part
+@dataclass
+class AttributeWatch:
+    """Warns once if a child counts as a repeat although an operator has changed an attribute."""
+
+    looks: int = 2000
+    """How many more children are looked at. The bound keeps large attributes from costing time."""
+
+    def compare(self, child: Any, parent: Any) -> None:
+        theirs = ignored_attributes(parent)
+        self.looks -= 1
+        for name, value in ignored_attributes(child).items():
+            if name not in _NO_GENES and _differ(value, theirs.get(name)):
+                self.looks = 0
+                warnings.warn(
+                    f"your operators change the attribute {name!r}, but individuals that differ "
+                    "only in it count as one genome, and only one of them is evaluated. Say what "
+                    f"identifies a genome: key=lambda x: (list(x), x.{name}) if it is a gene, and "
+                    "key=list if it is not.",
+                    stacklevel=2,
+                )
+                return
 
 
-@dataclass(frozen=True)
+def _differ(one: Any, other: Any) -> bool:
+    try:
+        return one is not other and len(set(fingerprints([[one], [other]]))) > 1
+    except TypeError:
+        return False
+
+
+@dataclass
 class Variation:
-    toolbox: Any
+    """The operators for one `ask`. Any call after the first shows that there were repeats."""
+
+    adapter: DeapAdapter
     cxpb: float
     mutpb: float
+    watch: AttributeWatch | None
+    _latest: list[tuple[Any, Any]] = field(default_factory=list)
+    """The children of the last call, each with its parent."""
 
-    def children(self, parents: NDArray[np.object_]) -> NDArray[np.object_]:
-        """As `algorithms.varAnd`, except that no child keeps its parent's fitness."""
-        copy = self._cloner()
-        children = [copy(parent) for parent in parents]
-        for row in range(0, len(children), 2):
-            if random.random() < self.cxpb:
-                first, second = self._applied("mate", children[row : row + 2])
-                # gp.staticLimit can put one parent in both places.
-                children[row : row + 2] = first, copy(second) if second is first else second
-        for row, child in enumerate(children):
-            if random.random() < self.mutpb:
-                (children[row],) = self._applied("mutate", [child])
-            del children[row].fitness.values
-        return as_array(children)
+    def children(self, parents: Individuals) -> Individuals:
+        if not self.mutpb:
+            self._look_at(self._latest)
+        children = self.adapter.vary(parents, self.cxpb, self.mutpb)
+        if self.watch and self.watch.looks > 0:
+            self._latest = list(zip(children, parents, strict=True))
+        return children
 
-    def mutants(self, children: NDArray[np.object_]) -> NDArray[np.object_]:
+    def mutants(self, repeats: Individuals) -> Individuals:
         """Mutate every one of them, whatever `mutpb` is."""
-        mutants = [self._applied("mutate", [child])[0] for child in children]
+        if self._latest:
+            repeated = set(map(id, repeats))
+            self._latest = [pair for pair in self._latest if id(pair[0]) in repeated]
+            self._look_at(self._latest)
+        mutants = list(map(self.adapter.mutate, repeats))
         for mutant in mutants:
             del mutant.fitness.values
-        return as_array(mutants)
+        return self.adapter.array(mutants)
 
-    def _cloner(self) -> Any:
-        """The toolbox's own `clone`, or our quicker equal of DEAP's default."""
-        registered = getattr(self.toolbox, "clone", deepcopy)
-        return clone if getattr(registered, "func", registered) is deepcopy else registered
-
-    def _applied(self, tool: str, given: list[Any]) -> list[Any]:
-        result = getattr(self.toolbox, tool)(*given)
-        is_sequence = isinstance(result, tuple | list) and not hasattr(result, "fitness")
-        made = list(result) if is_sequence else []
-        if len(made) != len(given):
-            example = "return first, second" if tool == "mate" else "return (individual,)"
-            raise TypeError(
-                f"toolbox.{tool} must return a tuple of individuals, as in `{example}`, "
-                f"but it returned {result!r:.80}"
-            )
-        for each in made:
-            if not hasattr(each, "fitness"):
-                raise TypeError(
-                    f"toolbox.{tool} returned a {type(each).__name__} without a fitness; change "
-                    "the individual in place, as in `individual[:] = genes`, and return it"
-                )
-        return made
+    def _look_at(self, pairs: list[tuple[Any, Any]]) -> None:
+        for child, parent in pairs:
+            if self.watch and self.watch.looks > 0:
+                self.watch.compare(child, parent)

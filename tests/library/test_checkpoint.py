@@ -13,7 +13,7 @@ from deap import tools
 
 import toolboxes
 from deap_kpareto import ParetoArchive, eaPOSearch
-from deap_kpareto._search import checkpoint
+from deap_kpareto._search import checkpoint, journal
 from deap_kpareto._search.genomes import fingerprints
 from toolboxes import PROGRAMS, plain
 
@@ -50,7 +50,8 @@ def interrupt():
 
 @pytest.fixture
 def path(tmp_path, monkeypatch):
-    """Each generation is written, as it is when evaluations are slow."""
+    """Each generation has a snapshot, and the journal stays empty."""
+    monkeypatch.setattr(journal, "SLOW", np.inf)
     monkeypatch.setattr(checkpoint, "_SHARE", np.inf)
     return tmp_path / "run.ckpt"
 
@@ -77,7 +78,7 @@ def test_the_first_population_is_saved_however_slow_the_disk(path, monkeypatch):
 
 def test_after_a_kill_in_a_process_with_other_hashes(path):
     code = (
-        "import os, sys, test_checkpoint as t; t.checkpoint._SHARE = 1e99;"
+        "import os, sys, test_checkpoint as t; t.checkpoint._SHARE = t.journal.SLOW = 1e99;"
         "t.run(sys.argv[1], 'set', breaks=(70, lambda: os._exit(9)))"
     )
     folders = os.pathsep.join([str(Path(toolboxes.__file__).parent), *sys.path])
@@ -128,7 +129,7 @@ def test_a_run_that_has_ended_can_be_extended(path):
         (lambda data: data[: len(data) // 2], "is damaged"),
         (lambda data: data[:-9] + b"?" + data[-8:], "is damaged"),
         (lambda data: b"", "is not a checkpoint"),
-        (lambda data: data.replace(b"format 1", b"format 2"), "needs a newer"),
+        (lambda data: data.replace(b"format 2", b"format 3"), "needs a newer"),
     ],
 )
 def test_a_wrong_file_is_refused_and_left_alone(path, change, message):

@@ -233,7 +233,10 @@ def test_a_penalty_does_not_squeeze_the_result():
         ({"duplicates": "drop"}, "duplicates must be"),
         ({"callback": 3}, "callback must be"),
         ({"program": on(lambda x: 1.0)}, "evaluate must return a sequence of 2"),
-        ({"prepare": lambda t: t.register("mutate", lambda x: x)}, "mutate must return a tuple"),
+        (
+            {"prepare": lambda t: t.register("mutate", lambda x: (x, x))},
+            "mutate must return a tuple",
+        ),
         ({"prepare": lambda t: t.register("mutate", lambda x: (x[:],))}, "list without a fitness"),
         ({"prepare": lambda t: t.unregister("mate")}, "has no 'mate'"),
     ],

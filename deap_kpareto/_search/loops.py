@@ -1,0 +1,186 @@
+"""The two loops of `eaPOSearch`: a generation at a time, or a child for each free worker.
+
+Each runs until the search must stop, and gives the reason.
+"""
+
+import math
+import random
+from contextlib import closing, nullcontext
+from typing import Any
+
+from . import maps
+from .evaluation import random_states_kept
+from .journal import SLOW, Entry, Recorder, set_generators
+from .run import Run
+from .saving import Saving
+from .twins import is_evaluated
+from .workers import Workers
+
+
+def by_generations(run: Run, saving: Saving, is_noisy: bool) -> str:
+    """Evaluate each generation through `toolbox.map`. The seed then fixes the result."""
+    search, standing = run.search, run.standing
+    _check_budget(run)
+    if not run.records.logbook:
+        _evaluate_generation(run, _take_waiting(run), is_noisy)
+    while standing.reason != "exhausted":
+        if run.is_outage():
+            return "failures"
+        standing.reason = run.limit_reached()
+        if standing.reason:
+            break
+        saving.snapshot_if_due()
+        children = _take_waiting(run) or search.breed(search.lambda_)
+        if not children:
+            standing.reason = "exhausted"
+            break
+        room = (run.limits.evaluations or math.inf) - search.evaluations
+        if room < len(children):
+            search.withdraw(children[int(room) :])
+            children = children[: int(room)]
+        _evaluate_generation(run, children, is_noisy)
+    return standing.reason
+
+
+def _check_budget(run: Run) -> None:
+    limit, needed = run.limits.evaluations, run.standing.first_size
+    if limit is not None and needed > limit:
+        raise ValueError(f"evaluations is {limit}, but the first population alone needs {needed}")
+
+
+def _take_waiting(run: Run) -> list[Any]:
+    waiting, run.standing.waiting = run.standing.waiting, []
+    return waiting
+
+
+def _evaluate_generation(run: Run, children: list[Any], is_noisy: bool) -> None:
+    search = run.search
+    # With a seed for each evaluation, its noise is the same in any process.
+    seeds = [random.getrandbits(32) if is_noisy else None for _ in children]
+    stored = _stored_for(run, children) if run.standing.stored else {}
+    missing = [row for row in range(len(children)) if row not in stored]
+    unevaluated, seeds = [children[row] for row in missing], [seeds[row] for row in missing]
+    outcomes = maps.outcomes(search.toolbox, unevaluated, seeds, run.goes_on)
+    recorder = Recorder() if run.checkpoint else None
+
+    with random_states_kept() if is_noisy else nullcontext(), closing(outcomes):
+        # In the children's order, so that each finds the random states of an unbroken run.
+        for row, child in enumerate(children):
+            if row in stored:
+                run.recall(child, stored[row])
+                set_generators(stored[row].generators)
+                continue
+            place, outcome = next(outcomes)
+            is_slow, states = recorder.after_result() if recorder else (False, None)
+            run.accept(unevaluated[place], outcome, is_slow, states)
+            run.records.show_progress(len(children))
+        next(outcomes, None)  # a map may have given too many results, which this reports
+    if children:
+        search.receive(children, search.tickets(children))
+    run.end_generation()
+
+
+def _stored_for(run: Run, children: list[Any]) -> dict[int, Entry]:
+    """By row, the journal's evaluations of a generation that is being bred again.
+
+    It has the same children as before, unless the operators have a random generator of their own.
+    Then the journal's individuals take the places of the new ones in `children`.
+    """
+    search, found = run.search, {}
+    for row, child in enumerate(children):
+        ticket = search.ticket(child)
+        if entry := run.standing.stored.pop(ticket, None):
+            if entry.fingerprint != search.engine.fingerprint(ticket):
+                search.withdraw([child])
+                search.expect([entry.individual])
+                children[row] = entry.individual
+            if is_evaluated(entry.individual):
+                found[row] = entry
+    return found
+
+
+def as_results_arrive(run: Run, saving: Saving, workers: Workers) -> str:
+    """Keep every worker busy. A generation is then any `lambda_` results, in their order."""
+    standing = run.standing
+    _check_budget(run)
+    if standing.stored:
+        _take_in_journal(run, saving)
+    if not (run.records.logbook or standing.first_size):
+        run.end_generation()
+    stop = run.limit_reached() if run.records.logbook else None
+    while True:
+        if not stop and not run.is_outage():
+            _hand_out(run, workers)
+        if not workers.busy:
+            break
+        for individual, outcome, seconds in workers.finished():
+            run.accept(individual, outcome, seconds >= SLOW)
+            if _receive(run, individual) and not stop:
+                standing.reason = stop = run.limit_reached()
+                saving.snapshot_if_due()
+        if run.records.logbook and run.seconds() >= (run.limits.seconds or math.inf):
+            stop = stop or "seconds"
+        run.records.show_progress(run.generation_size())
+
+    if run.records.recent:
+        run.end_generation()
+    if run.is_outage():
+        return "failures"
+    standing.reason = stop or run.limit_reached() or "exhausted"
+    return standing.reason
+
+
+def _hand_out(run: Run, workers: Workers) -> None:
+    """Give each free worker an individual, as far as the limits allow.
+
+    An individual stays in `waiting` while it is under way, so that a snapshot holds it.
+    """
+    search, waiting = run.search, run.standing.waiting
+    count = min(workers.size, _evaluations_left(run))
+    if len(waiting) < count and not search.first:  # there are no parents before the first result
+        search.advance(search.unselected / search.lambda_)
+        waiting += search.breed(int(count) - len(waiting))
+    for individual in waiting[workers.busy : int(count)]:
+        workers.start(individual, random.getrandbits(32))
+
+
+def _evaluations_left(run: Run) -> float:
+    """With those under way."""
+    limits, search = run.limits, run.search
+    left = (limits.evaluations or math.inf) - search.evaluations
+    if limits.ngen is not None:
+        whole = (limits.ngen - search.generation) * search.lambda_
+        first = 0 if run.records.logbook else run.standing.first_size
+        left = min(left, first + whole - len(run.records.recent))
+    return max(left, 0)
+
+
+def _receive(run: Run, individual: Any) -> bool:
+    """Give the search one result, and say whether that has ended a generation."""
+    search = run.search
+    run.standing.waiting[:] = [each for each in run.standing.waiting if each is not individual]
+    search.receive([individual], [search.ticket(individual)])
+    if len(run.records.recent) < run.generation_size():
+        return False
+    search.advance(search.unselected / search.lambda_)
+    run.end_generation()
+    return True
+
+
+def _take_in_journal(run: Run, saving: Saving) -> None:
+    """The order of arrival cannot be repeated, so the journal's results are simply taken in."""
+    search, standing = run.search, run.standing
+    under_way = {search.ticket(each): each for each in standing.waiting}
+    for ticket in list(standing.stored):
+        entry = standing.stored.pop(ticket)
+        individual = under_way.get(ticket)
+        if individual is None:
+            individual = entry.individual
+            search.expect([individual])
+            standing.waiting.append(individual)
+        if is_evaluated(entry.individual):
+            run.recall(individual, entry)
+            _receive(run, individual)
+    assert run.checkpoint is not None
+    run.checkpoint.close_journal()  # its tickets will be given out again
+    saving.snapshot()

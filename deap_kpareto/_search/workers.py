@@ -1,0 +1,259 @@
+"""Keeping evaluations under way: in processes of our own, or in the user's executor."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from concurrent import futures
+from dataclasses import dataclass, field
+from multiprocessing import parent_process
+from numbers import Real
+from typing import Any
+
+from .._inputs import whole
+from ..adapter import DeapAdapter
+from .evaluation import Evaluate, Outcome, add_note, attempt, attempt_copy, failed, this_process
+from .maps import map_of
+from .pickling import Parcel
+
+_TICK = 0.25
+"""The longest wait for a result, in seconds, after which time limits and progress are seen to."""
+
+
+@dataclass
+class _Task:
+    individual: Any
+    parcel: Parcel | None
+    """None if a thread has a clone."""
+    began: float = field(default_factory=time.perf_counter)
+    process: "_Process | None" = None
+
+
+class Workers:
+    """Evaluates up to `size` individuals at once in an executor, which stays the user's."""
+
+    def __init__(self, toolbox: Any, size: int, executor: Any = None) -> None:
+        self.toolbox, self.size, self._executor = toolbox, size, executor
+        self._tasks: dict[futures.Future[Any], _Task] = {}
+
+    @property
+    def busy(self) -> int:
+        return len(self._tasks)
+
+    def start(self, individual: Any, seed: int) -> None:
+        evaluate = self.toolbox.evaluate
+        if isinstance(self._executor, futures.ThreadPoolExecutor):
+            copy = DeapAdapter(self.toolbox).clone(individual)  # a snapshot may read the original
+            future = self._executor.submit(_in_thread, evaluate, copy)
+            self._tasks[future] = _Task(individual, None)
+        else:
+            parcel = Parcel.of(individual)
+            future = self._executor.submit(_in_executor, evaluate, parcel, seed, this_process())
+            self._tasks[future] = _Task(individual, parcel)
+
+    def finished(self) -> list[tuple[Any, Outcome, float]]:
+        """Wait a moment. Gives each evaluation that has ended, with its outcome and its seconds."""
+        futures.wait(self._tasks, self._patience(), futures.FIRST_COMPLETED)
+        ended: list[tuple[Any, Outcome, float]] = []
+        for future, task in list(self._tasks.items()):
+            try:
+                outcome = self._outcome(future, task)
+            except Exception:
+                if ended:  # these come first, and the next call raises
+                    break
+                raise
+            if outcome is not None:
+                del self._tasks[future]
+                ended.append((task.individual, outcome, time.perf_counter() - task.began))
+        # A failure may end the search, which must not cost the results that came with it.
+        return sorted(ended, key=lambda each: each[1].failure is not None)
+
+    def close(self) -> None:
+        for future in self._tasks:
+            future.cancel()
+
+    def _patience(self) -> float:
+        return _TICK
+
+    def _outcome(self, future: futures.Future[Any], task: _Task) -> Outcome | None:
+        """None while it is under way. It raises if the fault is not the genome's."""
+        if not future.done():
+            return None
+        try:
+            reply = future.result()
+        except futures.BrokenExecutor as error:
+            add_note(
+                error,
+                "A worker has died, and has broken the whole executor. With workers=N in place of "
+                'executor= and with on_error="worst", a dead worker costs one evaluation.',
+            )
+            raise
+        except Exception as error:
+            if type(error).__name__ == "KilledWorker":  # Dask has lost each worker that tried it
+                return failed(error)
+            raise
+        outcome: Outcome = task.parcel.answer(reply) if task.parcel else reply
+        return outcome
+
+
+def _in_thread(evaluate: Evaluate, copy: Any) -> Outcome:
+    return attempt(evaluate, copy)._replace(changed=copy)
+
+
+def _in_executor(evaluate: Evaluate, parcel: Parcel, seed: int, home: tuple[int, int]) -> Parcel:
+    """The seed keeps forked workers from drawing the same noise. A thread must not set it."""
+    return attempt_copy(evaluate, parcel, None if this_process() == home else seed)
+
+
+class _Process:
+    """A pool with one worker, so that its death or its end touches one evaluation only."""
+
+    def __init__(self, loky: Any, evaluate: bytes) -> None:
+        self.pool = loky.ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),))
+        self.ready_at: float | None = None
+        self.loading = self.pool.submit(_load, evaluate)
+        self.loading.add_done_callback(self._note_readiness)
+
+    def _note_readiness(self, _: Any) -> None:
+        self.ready_at = time.perf_counter()
+
+
+class OwnWorkers(Workers):
+    """Evaluates in processes of its own, and replaces one that dies or takes too long."""
+
+    def __init__(self, toolbox: Any, size: int, timeout: float | None) -> None:
+        super().__init__(toolbox, size)
+        try:
+            import cloudpickle
+            import loky
+        except ModuleNotFoundError as error:
+            message = 'workers= and timeout= need loky: pip install "deap-kpareto[workers]"'
+            raise ModuleNotFoundError(message, name=error.name) from error
+        try:
+            self._evaluate = cloudpickle.dumps(toolbox.evaluate)
+        except Exception as error:
+            raise TypeError(
+                f"toolbox.evaluate cannot be sent to a worker ({error}). Open files, locks and "
+                "connections inside the function, or give executor=ThreadPoolExecutor(N)."
+            ) from error
+        self._loky, self._timeout = loky, timeout
+        self._idle: list[_Process] = []
+        self._all: set[_Process] = set()
+
+    def start(self, individual: Any, seed: int) -> None:
+        parcel = Parcel.of(individual)
+        while True:
+            is_new = not self._idle
+            process = _Process(self._loky, self._evaluate) if is_new else self._idle.pop()
+            self._all.add(process)
+            try:
+                future = process.pool.submit(_in_own_process, parcel, seed)
+            except futures.BrokenExecutor:  # it has died while it had nothing to do
+                if is_new:
+                    raise
+                self._end(process)
+            else:
+                self._tasks[future] = _Task(individual, parcel, process=process)
+                return
+
+    def close(self) -> None:
+        for process in list(self._all):
+            self._end(process)
+
+    def _end(self, process: _Process) -> None:
+        """End a worker, and with it any program that its evaluation has started."""
+        process.pool.shutdown(wait=True, kill_workers=process not in self._idle)
+        self._all.remove(process)
+
+    def _time_left(self, task: _Task) -> float:
+        """The time that a new worker takes to start is not the evaluation's."""
+        assert task.process is not None
+        if self._timeout is None or task.process.ready_at is None:
+            return _TICK
+        return max(task.began, task.process.ready_at) + self._timeout - time.perf_counter()
+
+    def _patience(self) -> float:
+        return max(0.0, min(_TICK, *map(self._time_left, self._tasks.values())))
+
+    def _outcome(self, future: futures.Future[Any], task: _Task) -> Outcome | None:
+        process = task.process
+        assert process is not None
+        if process.loading.done() and (error := process.loading.exception()):
+            add_note(error, "A worker could not start, or could not load toolbox.evaluate.")
+            raise error
+        if not future.done():
+            if self._time_left(task) > 0:
+                return None
+            self._end(process)
+            return failed(TimeoutError(f"the evaluation took more than {self._timeout:g} seconds"))
+        if type(error := future.exception()).__name__ == "TerminatedWorkerError":
+            self._end(process)
+            codes = str(error).rpartition("The exit codes of the workers are")[2].split("\n")[0]
+            return failed(RuntimeError(f"the worker died during the evaluation{codes}"))
+        outcome = super()._outcome(future, task)
+        self._idle.append(process)
+        return outcome
+
+
+def workers_for(
+    toolbox: Any, workers: int | None, executor: Any, timeout: float | None, lambda_: int
+) -> Workers | None:
+    """Check the arguments of `eaPOSearch`. None means that `toolbox.map` evaluates."""
+    if workers is None and executor is None and timeout is None:
+        return None
+    size = None if workers is None else whole("workers", workers, least=1)
+    if timeout is not None and not (isinstance(timeout, Real) and float(timeout) > 0):
+        raise ValueError(f"timeout must be a number of seconds above 0, not {timeout!r}")
+    if executor is None:
+        if size is None and map_of(toolbox) is not map:
+            raise ValueError("toolbox.map cannot end an evaluation: with timeout, give workers=N")
+        return OwnWorkers(toolbox, size or 1, timeout)
+    if hasattr(executor, "get_executor"):  # Dask's client
+        executor = executor.get_executor()
+    if not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r:.80}")
+    if timeout is not None:
+        raise ValueError(
+            "an executor cannot end a task that is running, so it cannot keep a timeout. Give "
+            "workers=N in its place, or let evaluate end itself, as subprocess.run(timeout=) does."
+        )
+    return Workers(toolbox, size or _size_of(executor) or lambda_, executor)
+
+
+def _size_of(executor: Any) -> int | None:
+    """No public attribute gives it, so a pool that hides it elsewhere gets a generation's worth."""
+    if hasattr(client := getattr(executor, "_client", None), "nthreads"):
+        return sum(client.nthreads().values())  # type: ignore[union-attr]
+    return getattr(executor, "_max_workers", None)
+
+
+# The rest runs in our own workers.
+
+_evaluate: Evaluate
+
+
+def _load(pickled: bytes) -> None:
+    global _evaluate
+    _evaluate = pickle.loads(pickled)
+
+
+def _in_own_process(parcel: Parcel, seed: int) -> Parcel:
+    return attempt_copy(_evaluate, parcel, seed)
+
+
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the process `parent`, and end when that is killed."""
+    # A handler and not SIG_IGN, which a program that `evaluate` starts would inherit.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    threading.Thread(target=_end_after, args=(parent,), daemon=True).start()
+
+
+def _end_after(parent: int) -> None:
+    if sys.platform == "win32":  # where an orphan keeps its dead parent's id
+        parent_process().join()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+    os._exit(1)
