@@ -21,11 +21,19 @@ cdef extern from "bitset.h" nogil:
     void intersect "kp_intersect"(Bitset* set, const uint64_t* words)
     int size_of "kp_size"(const Bitset* set)
 
+    ctypedef struct Pair "kp_pair":  # a set of 128 bits
+        pass
+    Pair pair_at "kp_pair_at"(const uint64_t* words)
+    Pair either "kp_either"(Pair one, Pair other)
+    Pair both "kp_both"(Pair one, Pair other)
+    int size_of_pair "kp_size_of_pair"(Pair set)
+
 
 cdef enum:
     WORDS = 8  # a bitset is one cache line
     BLOCK = 512  # its bits: the candidate dominators of one pass
     STRIDE = 16  # table entries written at once
+    FEW = 128  # up to here, two words hold a set of all individuals
     SPAN = 8192  # candidates between two looks for Ctrl-C
 
 # The WORDS words from ONE_BIT[i % 64][WORDS - 1 - i // 64] are the bitset that holds i alone.
@@ -57,7 +65,53 @@ def count_dominators(better, order):
     cdef cnp.ndarray orders = contiguous(order, cnp.NPY_INT32, 2)
     if ranks.shape[0] == 1:
         return ranks[0].astype("int64")
-    return _sweep(ranks, orders) if ranks.shape[0] == 2 else _in_blocks(ranks, orders)
+    if ranks.shape[0] == 2:
+        return _sweep(ranks, orders)
+    return _among_few(ranks, orders) if ranks.shape[1] <= FEW else _in_blocks(ranks, orders)
+
+
+cdef _among_few(cnp.ndarray better, cnp.ndarray order):
+    """A dominator is worse in no objective, and better in some, as in any without ties."""
+    cdef Py_ssize_t m = better.shape[0], n = better.shape[1], i, j, row
+    cdef cnp.ndarray counts = vector(n, cnp.NPY_INT64)
+    cdef Pair[FEW + 1] best  # in one objective: the best 0, 1, ... individuals
+    cdef Pair[FEW] never_worse, ever_better
+    cdef Pair running
+    cdef int32_t total
+    cdef bint all_differ = False
+    cdef int32_t[FEW] ends  # by the start of a run of ties
+    cdef const int32_t* ranks
+    cdef const int32_t* rows
+    memset(never_worse, 255, sizeof(never_worse))
+    memset(ever_better, 0, sizeof(ever_better))
+    memset(best, 0, sizeof(Pair))
+    for j in range(m):
+        ranks, rows = <int32_t*>better.data + j * n, <int32_t*>order.data + j * n
+        running, total = best[0], 0
+        for i in range(n):
+            total += ranks[i]
+        if total == n * (n - 1) // 2:  # no ties
+            all_differ = True
+            for i in range(n):
+                row = rows[i]
+                never_worse[row] = both(never_worse[row], running)
+                running = either(running, _alone(row))
+            continue
+        for i in range(n):
+            running = either(running, _alone(rows[i]))
+            best[i + 1], ends[ranks[rows[i]]] = running, <int32_t>i + 1
+        for i in range(n):
+            never_worse[i] = both(never_worse[i], best[ends[ranks[i]]])
+            ever_better[i] = either(ever_better[i], best[ranks[i]])
+    for i in range(n):
+        (<int64_t*>counts.data)[i] = size_of_pair(
+            never_worse[i] if all_differ else both(never_worse[i], ever_better[i])
+        )
+    return counts
+
+
+cdef inline Pair _alone(Py_ssize_t row) noexcept nogil:
+    return pair_at(&ONE_BIT[row & 63][WORDS - 1 - (row >> 6)])
 
 
 cdef _in_blocks(cnp.ndarray better, cnp.ndarray order):

@@ -14,6 +14,7 @@ cnp.import_array()
 
 cdef enum:
     NEAR = 32  # so many of the nearest are kept in a sorted list; for more, all are sorted
+    LARGE = 6  # a class with a sixth of all rows is put in order by its ranks, without a sort
 
 
 cdef struct Buffers:
@@ -26,11 +27,13 @@ def crowding_distances(costs, better, members, classes):
     cdef cnp.ndarray columns = contiguous(costs, cnp.NPY_DOUBLE, 2)
     cdef Py_ssize_t m = columns.shape[0], n = columns.shape[1], start = 0, stop
     cdef cnp.ndarray rows = _indices(members, n), numbers = contiguous(classes, cnp.NPY_INTP, 1)
+    cdef cnp.ndarray ranks = contiguous(better, cnp.NPY_INT32, 2)
     cdef Py_ssize_t count = rows.shape[0]
     if numbers.shape[0] != count:
         raise ValueError("each member needs one class")
-    cdef cnp.ndarray distances = vector(count, cnp.NPY_DOUBLE), space = sort_space(count)
-    cdef cnp.ndarray values = vector(count, cnp.NPY_DOUBLE), places = vector(count, cnp.NPY_INT32)
+    cdef cnp.ndarray distances = vector(count, cnp.NPY_DOUBLE), space = sort_space(max(count, n))
+    cdef cnp.ndarray values = vector(count, cnp.NPY_DOUBLE)
+    cdef cnp.ndarray places = vector(count + 1, cnp.NPY_INT32)
     cdef Buffers buffers = Buffers(<double*>values.data, <int32_t*>places.data, space.data)
     cdef const cnp.npy_intp* class_of = <cnp.npy_intp*>numbers.data
     cdef double* out = <double*>distances.data
@@ -44,7 +47,7 @@ def crowding_distances(costs, better, members, classes):
             out[start] = out[stop - 1] = INFINITY
         else:
             moderate = _crowd(
-                <double*>columns.data, m, n,
+                <double*>columns.data, <int32_t*>ranks.data, m, n,
                 <cnp.npy_intp*>rows.data + start, stop - start, out + start, buffers,
             )
         start = stop
@@ -53,7 +56,7 @@ def crowding_distances(costs, better, members, classes):
 
 
 cdef bint _crowd(
-    const double* costs, Py_ssize_t m, Py_ssize_t n,
+    const double* costs, const int32_t* better, Py_ssize_t m, Py_ssize_t n,
     const cnp.npy_intp* rows, Py_ssize_t size, double* distances, Buffers buffers,
 ) noexcept nogil:
     """The distances in one class. False if a value needs a stand-in, which the twin provides."""
@@ -64,9 +67,14 @@ cdef bint _crowd(
     cdef Py_ssize_t i, j
     memset(distances, 0, size * sizeof(double))
     for j in range(m):
-        for i in range(size):
-            values[i], places[i] = costs[j * n + rows[i]], <int32_t>i
-        sort(values, places, size, buffers.space)
+        if n <= LARGE * size:
+            _order_by_rank(better + j * n, n, rows, size, places, <int32_t*>buffers.space)
+            for i in range(size):
+                values[i] = costs[j * n + rows[places[i]]]
+        else:
+            for i in range(size):
+                values[i], places[i] = costs[j * n + rows[i]], <int32_t>i
+            sort(values, places, size, buffers.space)
         if not (fabs(values[0]) < 1e300 and fabs(values[size - 1]) < 1e300):
             return False
         span = values[size - 1] - values[0]
@@ -80,6 +88,26 @@ cdef bint _crowd(
     for i in range(size):
         distances[i] /= m
     return True
+
+
+cdef inline void _order_by_rank(
+    const int32_t* better, Py_ssize_t n, const cnp.npy_intp* rows, Py_ssize_t size,
+    int32_t* places, int32_t* space,
+) noexcept nogil:
+    """The stable order of different `rows`. Each takes the first free seat from its rank on."""
+    cdef int32_t* seats = space  # a place plus 1, or 0 where free
+    cdef int32_t* taken = space + n  # the seats behind each rank's own
+    cdef Py_ssize_t i, rank, count = 0
+    memset(space, 0, 2 * n * sizeof(int32_t))
+    for i in range(size):
+        rank = better[rows[i]]
+        if seats[rank]:
+            taken[rank] += 1
+            rank += taken[rank]
+        seats[rank] = <int32_t>i + 1
+    for i in range(n):
+        places[count] = seats[i] - 1
+        count += seats[i] != 0
 
 
 def nth_nearest(lengths, products, rows, nth, shuffled):

@@ -2,11 +2,12 @@
 
 cimport numpy as cnp
 from cpython.pystate cimport PyThreadState
-from libc.math cimport isfinite
+from libc.math cimport INFINITY, isfinite
 from libc.stdint cimport int32_t, uint8_t
 
 from .arrays cimport contiguous, matrix, release_gil, restore_gil, vector
 from .cpu cimport avx2_void, has_avx2
+from .extremes cimport find_range
 
 cnp.import_array()
 
@@ -17,33 +18,40 @@ def uneven_objectives(costs, order, members, double far):
     cdef cnp.ndarray mask = contiguous(members, cnp.NPY_BOOL, 1)
     cdef Py_ssize_t m = values.shape[0], n = values.shape[1], j
     cdef cnp.ndarray space = vector(n + 1, cnp.NPY_FLOAT64)
+    cdef Scan scan = Scan(NULL, NULL, <uint8_t*>mask.data, n, far, <double*>space.data, False)
     found = []
     for j in range(m):
-        if _is_uneven(
-            <double*>values.data + j * n,
-            <int32_t*>rows.data + j * n,
-            <uint8_t*>mask.data,
-            n,
-            far,
-            <double*>space.data,
-        ):
+        scan.costs, scan.order = <double*>values.data + j * n, <int32_t*>rows.data + j * n
+        if has_avx2():
+            _scan_avx2(&scan)
+        else:
+            scan.is_uneven = _is_uneven(scan)
+        if scan.is_uneven:
             found.append(j)
     return found
 
 
-cdef bint _is_uneven(
-    const double* costs,
-    const int32_t* order,
-    const uint8_t* members,
-    Py_ssize_t n,
-    double far,
-    double* ascending,
-) noexcept nogil:
+cdef struct Scan:
+    const double* costs
+    const int32_t* order
+    const uint8_t* members
+    Py_ssize_t n
+    double far
+    double* ascending
+    bint is_uneven
+
+
+cdef avx2_void _scan_avx2(Scan* scan) noexcept nogil:
+    scan.is_uneven = _is_uneven(scan[0])
+
+
+cdef inline bint _is_uneven(Scan scan) noexcept nogil:
+    cdef double* ascending = scan.ascending
     cdef Py_ssize_t i, size = 0, count = 0, tiny = 0
     cdef double gap, span, least
-    for i in range(n):
-        ascending[size] = costs[order[i]]
-        size += members[order[i]] != 0
+    for i in range(scan.n):
+        ascending[size] = scan.costs[scan.order[i]]
+        size += scan.members[scan.order[i]] != 0
     if size == 0:
         return False
     span = ascending[size - 1] - ascending[0]
@@ -51,7 +59,7 @@ cdef bint _is_uneven(
         return True
     for i in range(1, size):
         count += ascending[i] > ascending[i - 1]
-    least = span / count * (4 / far)
+    least = span / count * (4 / scan.far)
     for i in range(1, size):
         gap = ascending[i] - ascending[i - 1]
         tiny += (gap > 0) & (gap < least)
@@ -64,25 +72,34 @@ def on_grid(costs, members, int unit):
     cdef Py_ssize_t m = values.shape[0], n = values.shape[1], j
     cdef cnp.ndarray points = matrix(m, n, cnp.NPY_INT32)
     cdef const double* source = <double*>values.data
-    cdef const uint8_t* chosen = <uint8_t*>mask.data
+    cdef cnp.ndarray caps = vector(n, cnp.NPY_FLOAT64)  # they hide all but the members
+    cdef double* chosen = <double*>caps.data
+    for j in range(n):
+        chosen[j] = INFINITY if (<uint8_t*>mask.data)[j] else -INFINITY
     cdef int32_t* target = <int32_t*>points.data
     cdef PyThreadState* state = release_gil(m * n)
     for j in range(m):
-        _on_grid(source + j * n, chosen, n, unit, target + j * n)
+        if has_avx2():
+            _on_grid_avx2(source + j * n, chosen, n, unit, target + j * n)
+        else:
+            _on_grid(source + j * n, chosen, n, unit, target + j * n)
     restore_gil(state)
     return points
 
 
-cdef void _on_grid(
-    const double* costs, const uint8_t* members, Py_ssize_t n, double unit, int32_t* points
+cdef avx2_void _on_grid_avx2(
+    const double* costs, const double* caps, Py_ssize_t n, double unit, int32_t* points
+) noexcept nogil:
+    _on_grid(costs, caps, n, unit, points)
+
+
+cdef inline void _on_grid(
+    const double* costs, const double* caps, Py_ssize_t n, double unit, int32_t* points
 ) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double low = costs[0], span = 0, shifted, scaled
-    for i in range(n):
-        low = costs[i] if costs[i] < low else low
-    for i in range(n):
-        shifted = costs[i] - low if members[i] else 0
-        span = shifted if shifted > span else span
+    cdef double low, high, span, shifted, scaled
+    find_range(costs, caps, n, &low, &high)
+    span = high - low if high > low else 0
     for i in range(n):
         shifted = costs[i] - low
         scaled = shifted / span

@@ -12,6 +12,7 @@ from libc.string cimport memcpy, memset
 
 from .arrays cimport vector
 from .cpu cimport avx2_void, has_avx2
+from .extremes cimport find_range
 
 cnp.import_array()
 
@@ -77,11 +78,9 @@ cdef void _sort(
 
 cdef inline Grid _grid(const double* values, Py_ssize_t n, int bits) noexcept nogil:
     """Places for two digits of `bits` each, over the range of the finite values."""
-    cdef double low = INFINITY, high = -INFINITY
+    cdef double low, high
     cdef Py_ssize_t i
-    for i in range(n):
-        low = low if low < values[i] else values[i]
-        high = high if high > values[i] else values[i]
+    find_range(values, values, n, &low, &high)
     if high - low == INFINITY:
         low, high = INFINITY, -INFINITY
         for i in range(n):

@@ -3,6 +3,8 @@
 #ifndef KPARETO_BITSET_H
 #define KPARETO_BITSET_H
 
+#include <string.h>
+
 #include "cpu.h"
 
 #if defined(__GNUC__)
@@ -39,6 +41,30 @@ static inline int kp_size(const kp_bitset *set) {
     kp_store(set, words);
     for (int i = 0; i < 8; i++) size += kp_popcount(words[i]);
     return size;
+}
+
+/* Sets of 128 bits, for few individuals. */
+#if defined(__GNUC__)
+typedef uint64_t kp_pair __attribute__((vector_size(16)));
+#define kp_either(one, other) ((one) | (other))
+#define kp_both(one, other) ((one) & (other))
+#else
+typedef struct {
+    uint64_t low, high;
+} kp_pair;
+#define kp_either(one, other) ((kp_pair){(one).low | (other).low, (one).high | (other).high})
+#define kp_both(one, other) ((kp_pair){(one).low & (other).low, (one).high & (other).high})
+#endif
+
+static inline kp_pair kp_pair_at(const uint64_t *words) {
+    kp_pair set = {words[0], words[1]};
+    return set;
+}
+
+static inline int kp_size_of_pair(kp_pair set) {
+    uint64_t words[2];
+    memcpy(words, &set, sizeof(words));
+    return kp_popcount(words[0]) + kp_popcount(words[1]);
 }
 
 #endif

@@ -4,11 +4,18 @@ from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from .screen cimport TOP, Screen, rounded_up, screen_bytes, screened_leads, set_up_screen
+from .table cimport DEPTH, TABLED, Table, first_worths, keeps_first_worth
+
+
+cdef extern from "cloud.h" nogil:
+    void add_maxima "kp_add_maxima"(
+        const int32_t* block, const int32_t* own, size_t stride, size_t m, int32_t* sums
+    )
 
 
 cdef enum:
     ABSENT = 1 << 30
-    LANES = 32  # points whose leads are summed together, in registers
+    LANES = 32  # points whose leads are summed together, in registers: KP_BLOCK
     LISTED = 32  # the most leads that a point lists
     SCREEN_FROM = 256  # points; with fewer, all leads are computed
     SAMPLES = 8  # points whose leads set the screen's scale
@@ -31,10 +38,13 @@ cdef struct Cloud:
     bint is_screened
     Py_ssize_t credit  # the screen is given up if it fails often, as on a tight cluster
     Screen screen
+    Table* table  # or NULL
 
 
 cdef inline Py_ssize_t cloud_bytes(Py_ssize_t m, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t own = (5 + m + 2 * LISTED) * rounded_up(n, LANES) * sizeof(int32_t)
+    if n <= TABLED:
+        return own + sizeof(Table)
     return own + screen_bytes(m, n) if n >= SCREEN_FROM else own
 
 
@@ -51,10 +61,16 @@ cdef inline void set_up_cloud(
     for i in range(width):
         cloud.absence[i] = 0 if i < n else ABSENT
         cloud.lengths[i] = 0
+    memset(cloud.blocks, 0, m * width * sizeof(int32_t))
+    for row in range(width // LANES):
+        row *= LANES
         for j in range(m):
-            cloud.blocks[(i // LANES * m + j) * LANES + i % LANES] = (
-                points[j * n + i] if i < n else 0
-            )
+            for i in range(min(n - row, <Py_ssize_t>LANES)):
+                cloud.blocks[row * m + j * LANES + i] = points[j * n + row + i]
+    cloud.table = NULL
+    if factors <= DEPTH < n <= TABLED:
+        cloud.table = <Table*>(cloud.listed_rows + LISTED * width)
+        _fill_table(cloud)
     cloud.is_screened, cloud.credit = n >= SCREEN_FROM, 64
     if not cloud.is_screened:
         return
@@ -79,6 +95,8 @@ cdef inline double worth_in_cloud(Cloud* cloud, Py_ssize_t row) noexcept nogil:
     cdef int32_t* rows = cloud.listed_rows + row * LISTED
     cdef Py_ssize_t i, count = 0, length = 0
     cdef double worth = 1
+    if cloud.table and keeps_first_worth(cloud.table, row, cloud.absence, cloud.width):
+        return cloud.table.worths[row]
     for i in range(cloud.lengths[row]):
         leads[length], rows[length] = leads[i], rows[i]
         length += cloud.absence[rows[i]] == 0
@@ -131,9 +149,8 @@ cdef inline Py_ssize_t _least_leads(Cloud* cloud, Py_ssize_t row) noexcept nogil
 
 cdef inline void _all_leads(Cloud* cloud, Py_ssize_t row, int32_t* minima) noexcept nogil:
     """Fill `cloud.leads`, as sum_j max(y_j, x_j) - sum_j x_j + 1, and each lane's minimum."""
-    cdef int32_t[LANES] sums
-    cdef const int32_t* block = cloud.blocks
-    cdef int32_t own, offset = 1
+    cdef int32_t* leads
+    cdef int32_t offset = 1
     cdef Py_ssize_t j, lane, start
     for j in range(cloud.m):
         offset -= cloud.points[j * cloud.n + row]
@@ -142,17 +159,31 @@ cdef inline void _all_leads(Cloud* cloud, Py_ssize_t row, int32_t* minima) noexc
     cloud.absence[row] = ABSENT
     for start in range(cloud.width // LANES):
         start *= LANES
+        leads = cloud.leads + start
         for lane in range(LANES):
-            sums[lane] = cloud.absence[start + lane] + offset
-        for j in range(cloud.m):
-            own = cloud.points[j * cloud.n + row]
-            for lane in range(LANES):
-                sums[lane] += block[lane] if block[lane] > own else own
-            block += LANES
+            leads[lane] = cloud.absence[start + lane] + offset
+        add_maxima(cloud.blocks + start * cloud.m, cloud.points + row, cloud.n, cloud.m, leads)
         for lane in range(LANES):
-            cloud.leads[start + lane] = sums[lane]
-            minima[lane] = sums[lane] if sums[lane] < minima[lane] else minima[lane]
+            minima[lane] = leads[lane] if leads[lane] < minima[lane] else minima[lane]
     cloud.absence[row] = 0
+
+
+cdef inline void _fill_table(Cloud* cloud) noexcept nogil:
+    """Sum each point's maxima with the blocks up to its own, and mirror them for the others."""
+    cdef Table* table = cloud.table
+    cdef Py_ssize_t row, start, other
+    for row in range(cloud.n):
+        memcpy(table.sums[row], cloud.absence, cloud.width * sizeof(int32_t))
+        for start in range(row // LANES + 1):
+            start *= LANES
+            add_maxima(
+                cloud.blocks + start * cloud.m, cloud.points + row, cloud.n, cloud.m,
+                &table.sums[row][start],
+            )
+        table.sums[row][row] = ABSENT
+        for other in range(row // LANES * LANES):
+            table.sums[other][row] = table.sums[row][other]
+    first_worths(table, cloud.points, cloud.m, cloud.n, cloud.factors)
 
 
 cdef inline void _list_least(Cloud* cloud, Py_ssize_t row, Py_ssize_t count) noexcept nogil:

@@ -26,8 +26,9 @@ def finite(costs: Floats) -> Floats:
 def crowding_distances(costs: Floats, better: Ints, members: Ints, classes: Ints) -> Floats:
     """NSGA-II's crowding distance of each of `members` within its class, all classes at once.
 
-    `classes` ascends, and gives each member's class. An objective that is constant in a class
-    adds nothing there; a class of equal individuals has its first and last as boundaries.
+    The members differ. `classes` ascends, and gives each one's class. An objective that is
+    constant in a class adds nothing there; a class of equal individuals has its first and last as
+    boundaries.
     """
     distances = np.full(len(members), np.inf)
     sizes = np.bincount(classes)

@@ -1,4 +1,4 @@
-"""Long fronts, which the compiled kernel screens in bytes, are thinned as by the definition."""
+"""The compiled kernel tables short fronts and screens long ones. Neither may change a choice."""
 
 import numpy as np
 import pytest
@@ -26,8 +26,18 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("n", "m", "unit"), [(256, 3, 200), (300, 25, 2**23), (1025, 5, 2**24)])
-def test_screening_changes_no_choice(shape, n, m, unit):
+@pytest.mark.parametrize(
+    ("n", "m", "unit"),
+    [
+        (11, 3, 50),
+        (97, 25, 2**23),
+        (128, 4, 200),
+        (256, 3, 200),
+        (300, 25, 2**23),
+        (1025, 5, 2**24),
+    ],
+)
+def test_tables_and_screens_change_no_choice(shape, n, m, unit):
     rng = np.random.default_rng(n)
     points = (SHAPES[shape](rng, n, m).T * unit).astype(np.int32)
     locked = rng.random(n) < 0.02
