@@ -25,6 +25,7 @@ __all__ = [
     "pack_costs",
     "rank_columns",
     "soft_counts",
+    "spread_if_even",
     "stable_order",
     "tail_places",
     "thinned",
@@ -49,6 +50,7 @@ if _compiled and not TYPE_CHECKING:
         from ._order import classes_of, has_nan, rank_columns, stable_order
         from ._products import multiply_down
         from ._scales import on_grid, soft_counts, uneven_objectives
+        from ._spread import spread_if_even
         from ._thinning import thinned
     except ImportError as error:
         if _wanted:
@@ -67,6 +69,7 @@ if not _compiled:
     from .order import classes_of, has_nan, rank_columns, stable_order
     from .products import multiply_down
     from .scales import on_grid, soft_counts, uneven_objectives
+    from .spread import spread_if_even
     from .thinning import thinned
 
 

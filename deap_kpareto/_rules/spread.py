@@ -10,16 +10,18 @@ from .._inputs import Bools, Floats, Ints
 from .._kernels import (
     best_holders,
     champions_of,
+    count_dominators,
     first_holders,
     on_grid,
     soft_counts,
+    spread_if_even,
     stable_order,
     tail_places,
     thinned,
 )
-from .classes import count_classes
+from .._kernels.spread import Settings
 from .geometry import crowding
-from .outliers import compress_outliers
+from .outliers import FAR, compress_outliers
 from .pool import Survivors
 from .ranks import Ranks
 
@@ -35,17 +37,20 @@ LEADS = 10
 """A point of the front is worth the product of this many of its least shifted distances."""
 _JUDGES = 512
 """A larger pool takes its soft counts from an even sample, which bounds their cost."""
+_SETTINGS = Settings(NEAR, PER_TAIL, MOST, OTHERS, LEADS, _JUDGES, FAR)
 
 
 def by_spread(ranks: Ranks, k: int) -> Survivors:
-    counts = count_classes(ranks)
+    counts = count_dominators(ranks.better, ranks.order)
     rows = stable_order(counts)
     if k < ranks.size:
-        rows = rows[_kept(ranks, counts, rows, k)[rows]]
+        quickly = spread_if_even(ranks, counts, rows, k, _SETTINGS)
+        rows = rows[_kept(ranks, counts, rows, k)[rows]] if quickly is None else quickly
     return Survivors(rows, crowding(ranks, rows, counts[rows]))
 
 
 def _kept(ranks: Ranks, counts: Ints, by_count: Ints, k: int) -> Bools:
+    """The rule. A change here needs the same change in its shortcut, _kernels/_spread.pyx."""
     m, n = ranks.costs.shape
     original = first_holders(ranks.costs.T) == np.arange(n)
     front = original & (counts == 0)

@@ -10,7 +10,7 @@ from hypothesis import given
 
 from deap_kpareto import _kernels as compiled
 from deap_kpareto import backend, po_select
-from deap_kpareto._kernels import copies, count, geometry, objects, order, products
+from deap_kpareto._kernels import copies, count, geometry, objects, order, products, spread
 from literal import EXTREME, tables
 
 pytestmark = pytest.mark.skipif(backend() != "compiled", reason="the kernels are not compiled")
@@ -62,7 +62,8 @@ def test_small_extreme_inputs(rows):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(
-    "size", [(13, 3), (64, 2), (300, 25), (512, 3), (513, 4), (1100, 1), (3000, 2), (8300, 3)]
+    "size",
+    [(13, 3), (64, 2), (128, 5), (129, 25), (512, 3), (513, 4), (1100, 1), (3000, 2), (8300, 3)],
 )
 def test_every_size_of_block_and_kind_of_sort(shape, size):
     assert_kernels_agree(SHAPES[shape](np.random.default_rng(size), size))
@@ -88,6 +89,21 @@ def test_nth_nearest(shape, n):
 def test_pack_costs(row):
     ours, twins = compiled.pack_costs([(0.0, 1.0), row]), objects.pack_costs([(0.0, 1.0), row])
     assert (ours is None and twins is None) or np.array_equal(ours, twins)
+
+
+@pytest.mark.parametrize("shape", [*SHAPES, "front", "chain"])
+@pytest.mark.parametrize("size", [(9, 1), (40, 2), (100, 3), (100, 25), (600, 2)])
+def test_the_shortcut_through_po_spread_keeps_what_the_rule_keeps(shape, size, monkeypatch):
+    rng = np.random.default_rng(size)
+    costs = SHAPES.get(shape, SHAPES["uniform"])(rng, size)
+    if shape == "front":
+        costs = (costs / costs.sum(axis=1, keepdims=True))[rng.integers(size[0], size=size[0])]
+    elif shape == "chain":
+        costs += rng.random((size[0], 1)) * 3
+    sizes = 1, size[1], size[0] // 3, size[0] - 1
+    quickly = [po_select(costs, k).tolist() for k in sizes]
+    monkeypatch.setattr("deap_kpareto._rules.spread.spread_if_even", spread.spread_if_even)
+    assert quickly == [po_select(costs, k).tolist() for k in sizes]
 
 
 def test_threads_share_nothing():
