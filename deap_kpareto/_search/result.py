@@ -35,6 +35,9 @@ class ResultArchive:
     ['a', 'b', 'c']
     """
 
+    _nearest: Batch | None = None
+    """Until a solution is feasible, the one with the least violation."""
+
     def __init__(self, size: int) -> None:
         self._size = whole("size", size, least=1)
         self._members: Batch | None = None
@@ -44,6 +47,9 @@ class ResultArchive:
         new = _feasible(evaluated)
         members = self._members or taken(new, np.arange(0))
         if not len(new):
+            if not len(members):
+                everyone = joined(self._nearest, evaluated)
+                self._nearest = taken(everyone, _violation(everyone).argsort(kind="stable")[:1])
             return
         stays, enters = merge(members.costs, new.costs)
         members = taken(joined(members, new), np.concatenate([stays, enters]).nonzero()[0])
@@ -56,11 +62,14 @@ class ResultArchive:
         """The result: `size` solutions if there are as many, from the archive and `population`.
 
         The non-dominated come first, in the order of their costs. If they are too few, the best
-        of the rest of the population follow. The archive does not change.
+        of the rest of the population follow. If none is feasible, the least violation comes first.
+        The archive does not change.
         """
         feasible = pool_of(population).feasible()
         own = taken(population, feasible)
         members = self._members or taken(own, np.arange(0))
+        if not len(own) and not len(members) and population.excess is not None:
+            return self._least_infeasible(population)
         stays, enters = merge(members.costs, own.costs)
         # The population comes first, so that it holds the vectors that are in both.
         rows = np.concatenate([feasible[enters], len(population) + stays.nonzero()[0]])
@@ -74,12 +83,25 @@ class ResultArchive:
             rows = np.concatenate([rows, rest[best.rows]])
         return taken(everyone, rows)
 
+    def _least_infeasible(self, population: Batch) -> Batch:
+        """Survival weighs each constraint by rank, and so may have dropped the least total."""
+        nearest = _violation(self._nearest)[0] if self._nearest else np.nan
+        if not (np.isnan(nearest) or (_violation(population) <= nearest).any()):
+            population = joined(self._nearest, population)
+        return taken(population, _violation(population).argsort(kind="stable")[: self._size])
+
 
 ResultArchive.__module__ = "deap_kpareto.engine"  # pickles name the public place
 
 
 def _feasible(batch: Batch) -> Batch:
     return taken(Batch(batch.genomes, batch.costs), pool_of(batch).feasible())
+
+
+def _violation(batch: Batch) -> Floats:
+    """Each row's total, or NaN, which sorts last, if its evaluation has failed."""
+    pool = pool_of(batch)
+    return np.where(pool.failed(), np.nan, pool.violation())
 
 
 def _chosen(costs: Floats, k: int, population: Floats) -> Ints:
