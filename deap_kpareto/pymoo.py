@@ -1,5 +1,8 @@
 """For pymoo: the whole search, `POAlgorithm()`, or survival alone, `POSurvival()`."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
@@ -16,7 +19,7 @@ try:
     from pymoo.operators.sampling.rnd import FloatRandomSampling
     from pymoo.util.display.multi import MultiObjectiveOutput
 except ModuleNotFoundError as error:
-    message = "deap_kpareto.pymoo needs pymoo: pip install pymoo"
+    message = 'deap_kpareto.pymoo needs pymoo 0.6 or later: pip install "pymoo>=0.6.2"'
     raise ModuleNotFoundError(message, name="pymoo") from error
 
 from ._inputs import Floats, check_choice, whole
@@ -25,10 +28,13 @@ from ._rules.pool import CandidatePool, warn_of_failures
 from ._rules.prob import ESTIMATORS
 from ._rules.survival import rule_named, survive
 from ._search.genomes import fingerprints
+from ._stored import part
 from .engine import ArraySearch, Batch
 from .scores import po_count
 
 __all__ = ["POAlgorithm", "POSurvival"]
+
+_INSTEAD = "Give survival=POSurvival() to an algorithm of pymoo's, such as {}."
 
 
 class POAlgorithm(Algorithm):
@@ -54,6 +60,15 @@ class POAlgorithm(Algorithm):
     eliminate_duplicates : bool
         Whether a child that was seen before is mutated until it is new. Turn it off for noisy
         evaluations.
+    key : callable, optional
+        Takes an individual's `X`, and gives what identifies it. The default is all of it.
+    **options
+        Those of every pymoo algorithm, such as `callback`, `save_history` and `termination`.
+
+    Notes
+    -----
+    Individuals that you add to `pop` take part in the search. If you take some away, or if their
+    values or feasibility change, the search starts again from `pop`, and forgets its archive.
 
     Examples
     --------
@@ -63,6 +78,9 @@ class POAlgorithm(Algorithm):
     >>> result.F.shape
     (20, 2)
     """
+
+    _shown: "_Shown | None" = None  # for instances that 0.3.0 pickled
+    key: Callable[[Any], Any] | None = None
 
     def __init__(
         self,
@@ -74,8 +92,17 @@ class POAlgorithm(Algorithm):
         repair: Any = None,
         n_offsprings: int | None = None,
         eliminate_duplicates: bool = True,
+        key: Callable[[Any], Any] | None = None,
+        **options: Any,
     ) -> None:
-        super().__init__(output=MultiObjectiveOutput())
+        for name in options.keys() - inspect.signature(Algorithm).parameters.keys():
+            raise TypeError(f"POAlgorithm takes no {name}. {_INSTEAD.format('NSGA2')}")
+        super().__init__(**{"output": MultiObjectiveOutput()} | options)
+        if not hasattr(self, "random_state"):
+            raise ImportError(
+                'POAlgorithm needs a newer pymoo: pip install "pymoo>=0.6.2". '
+                + _INSTEAD.format("NSGA2")
+            )
         self.pop_size = whole("pop_size", pop_size, least=1)
         self.n_offsprings = self.pop_size
         if n_offsprings is not None:
@@ -87,8 +114,8 @@ class POAlgorithm(Algorithm):
         if self.crossover.n_parents != 2:
             raise ValueError(f"crossover must take 2 parents, not {self.crossover.n_parents}")
         if not isinstance(eliminate_duplicates, bool):
-            raise TypeError("eliminate_duplicates must be True or False: genomes are compared by X")
-        self.eliminate_duplicates = eliminate_duplicates
+            raise TypeError("eliminate_duplicates must be True or False; key says what is compared")
+        self.eliminate_duplicates, self.key = eliminate_duplicates, key
 
     def result(self) -> Any:
         """Choose from everything evaluated. `minimize` calls this.
@@ -99,15 +126,24 @@ class POAlgorithm(Algorithm):
             Its `pop` has `pop_size` individuals. Its `X` and `F` are those of the non-dominated.
         """
         if self.is_initialized:
-            self.pop = self._search.result().genomes.view(Population)
+            self._follow_pop()
+            self._show(self._search.result())
             self._set_optimum()
         return super().result()
 
+    def _setup(self, problem: Any, **_: Any) -> None:
+        if getattr(problem, "vars", None) and type(self.crossover) is SBX:
+            raise ValueError(
+                "POAlgorithm has no operators for mixed variables. "
+                + _INSTEAD.format("MixedVariableGA")
+            )
+
     def _initialize_infill(self) -> Any:
+        key = _OfX(self.key) if self.key else attrgetter("X")
         self._search = ArraySearch(
             self.pop_size,
             duplicates="mutate" if self.eliminate_duplicates else "keep",
-            key=attrgetter("X"),
+            key=key,
             rng=self.random_state,
         )
         first = Initialization(self.sampling, self.repair).do(
@@ -115,10 +151,11 @@ class POAlgorithm(Algorithm):
         )
         if not self.eliminate_duplicates:
             return first
-        prints = np.array(fingerprints(individual.X for individual in first), np.uint64)
+        prints = np.array(fingerprints(map(key, first)), np.uint64)
         return first[np.sort(np.unique(prints, return_index=True)[1])]
 
     def _infill(self) -> Any:
+        self._follow_pop()
         children = self._search.ask(self.n_offsprings, self._varied, self._mutated)
         if not len(children):
             self.termination.terminate()
@@ -126,20 +163,49 @@ class POAlgorithm(Algorithm):
         return children.view(Population)
 
     def _advance(self, infills: Any = None, **_: Any) -> None:
+        self._follow_pop()
         if infills is not None and len(infills):
-            excess = _excess(infills) if self.problem.has_constraints() else None
-            batch = Batch(infills, infills.get("F"), excess)
-            warn_of_failures(CandidatePool(batch.costs, batch.excess), stacklevel=1)
-            self._search.tell(batch)
-        self.pop = self._search.population.genomes.view(Population)
+            self._search.tell(self._batch(infills))
+        self._show(self._search.population)
 
     _initialize_advance = _advance
 
+    def _batch(self, individuals: Any) -> Batch:
+        excess = _excess(individuals) if self.problem.has_constraints() else None
+        batch = Batch(individuals, individuals.get("F"), excess)
+        warn_of_failures(CandidatePool(batch.costs, batch.excess), stacklevel=1)
+        return batch
+
+    def _show(self, solutions: Batch) -> None:
+        self.pop = solutions.genomes.copy().view(Population)
+        self._shown = _Shown.of(self.pop)
+
+    def _follow_pop(self) -> None:
+        """Take up what a callback or a wrapper has changed in `pop` since we have set it."""
+        if self._shown is None:
+            return
+        shown = set(map(id, self._shown.individuals))
+        is_added = np.array([id(each) not in shown for each in self.pop], bool)
+        still_holds = shown <= set(map(id, self.pop)) and self._shown.still_holds()
+        if still_holds and not is_added.any():
+            return
+        if unevaluated := [row for row, each in enumerate(self.pop) if not np.size(each.F)]:
+            self.evaluator.eval(self.problem, self.pop[unevaluated], algorithm=self)
+        if not still_holds:
+            self._search.restart()
+        newcomers = self.pop[is_added] if still_holds else self.pop
+        self._search.tell(self._batch(newcomers), np.full(len(newcomers), -1))
+        self._show(self._search.population)
+
     def _set_optimum(self) -> None:
-        """The feasible non-dominated, or else the best of the infeasible, which comes first."""
-        costs = self.pop.get("F")
-        usable = (self.pop.get("FEAS")[:, 0] & ~np.isnan(costs).any(axis=1)).nonzero()[0]
-        self.opt = self.pop[usable[po_count(costs[usable]) == 0] if len(usable) else [0]]
+        """The feasible non-dominated, or else the least infeasible."""
+        costs, violation, is_feasible = self.pop.get("F", "CV", "FEAS")
+        has_failed = np.isnan(costs).any(axis=1) | np.isnan(violation[:, 0])
+        usable = (is_feasible[:, 0] & ~has_failed).nonzero()[0]
+        if len(usable):
+            self.opt = self.pop[usable[po_count(costs[usable]) == 0]]
+        else:
+            self.opt = self.pop[[np.where(has_failed, np.inf, violation[:, 0]).argmin()]]
 
     def _varied(self, parents: Any) -> Any:
         pairs = parents.reshape(-1, 2)
@@ -155,6 +221,32 @@ class POAlgorithm(Algorithm):
 
     def _context(self) -> dict[str, Any]:
         return {"algorithm": self, "random_state": self.random_state}
+
+
+@part
+@dataclass
+class _OfX:
+    key: Callable[[Any], Any]
+
+    def __call__(self, individual: Any) -> Any:
+        return self.key(individual.X)
+
+
+@part
+@dataclass
+class _Shown:
+    """The individuals that were put in `pop`, with all that their selection rested on."""
+
+    individuals: list[Any]
+    facts: bytes
+
+    @classmethod
+    def of(cls, pop: Any) -> "_Shown":
+        values = np.concatenate([np.ravel(x) for each in pop for x in (each.F, each.CV)])
+        return cls(list(pop), values.tobytes() + repr(pop[0].config.get("cv_eps")).encode())
+
+    def still_holds(self) -> bool:
+        return self.facts == _Shown.of(self.individuals).facts
 
 
 class POSurvival(Survival):
