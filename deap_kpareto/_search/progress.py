@@ -9,6 +9,8 @@ from .scale import in_unit_cube
 
 TOLERANCE = 0.001
 """The share of the objectives' ranges, or of the least violation, that counts as progress."""
+_ERRORS = 2
+"""A lead in the gaps of a front counts if it is this many standard errors above chance."""
 _COMPARED = 256
 """Larger fronts are thinned to this size, which bounds the cost."""
 
@@ -16,15 +18,25 @@ _COMPARED = 256
 def is_ahead(now: CandidatePool, before: CandidatePool) -> bool:
     """Whether the front has advanced or, while nothing is feasible, the violation has fallen.
 
-    New points in the gaps of a front are no progress if they open equal gaps elsewhere. So each
-    front's mean lead over the other is measured, and only the difference counts.
+    A front has advanced if it dominates the earlier one by a margin, if its ends have moved out, or
+    if it covers the earlier one better than that covers it. A front that only reshuffles its points
+    passes the last test half of the time, so there the lead must be more than chance.
     """
     if not len(before.feasible()):
         return _least_violation(now) < (1 - TOLERANCE) * _least_violation(before)
     new, old = _front(now), _front(before)
     points, _ = in_unit_cube(np.concatenate([new, old]))
+    if not len(points):  # every objective is constant
+        return False
     new, old = points[:, : len(new)], points[:, len(new) :]
-    return _mean_lead(new, old) - _mean_lead(old, new) > TOLERANCE
+    ahead, behind = _leads(new, old), _leads(old, new)
+
+    dominance = np.minimum(ahead, 0).mean() - np.minimum(behind, 0).mean()
+    reach = (old.min(axis=1) - new.min(axis=1)).mean()
+    ahead, behind = np.maximum(ahead, 0), np.maximum(behind, 0)  # IGD+ in the maximum norm
+    error = np.sqrt(ahead.var() / len(ahead) + behind.var() / len(behind))
+    cover = ahead.mean() - behind.mean() - _ERRORS * error
+    return bool(max(dominance, reach, cover) > TOLERANCE)
 
 
 def _least_violation(pool: CandidatePool) -> float:
@@ -37,12 +49,9 @@ def _front(pool: CandidatePool) -> Floats:
     return costs[thin(costs, _COMPARED)]
 
 
-def _mean_lead(ours: Floats, theirs: Floats) -> float:
-    """The mean distance by which `theirs` must improve to match one of `ours`.
-
-    This is IGD+ in the maximum norm, with `ours` as the reference front.
-    """
-    leads = np.zeros((ours.shape[1], theirs.shape[1]))
+def _leads(ours: Floats, theirs: Floats) -> Floats:
+    """For each of `ours`, how far `theirs` must improve to match it; below 0 if it is dominated."""
+    leads = np.full((ours.shape[1], theirs.shape[1]), -np.inf)
     for our_values, their_values in zip(ours, theirs, strict=True):
         np.maximum(leads, their_values - our_values[:, None], out=leads)
-    return float(leads.min(axis=1).mean())
+    return np.asarray(leads.min(axis=1))

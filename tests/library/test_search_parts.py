@@ -120,6 +120,17 @@ def test_progress_is_an_advance_and_not_a_shuffle():
     assert not is_ahead(CandidatePool(front - 1, misses), CandidatePool(front, misses))
 
 
+def test_other_points_on_the_same_front_are_seldom_progress():
+    rng = np.random.default_rng(0)
+
+    def on_a_sphere(radius):
+        points = np.vstack([np.eye(3), np.abs(rng.normal(size=(17, 3)))])
+        return CandidatePool(radius * points / np.linalg.norm(points, axis=1, keepdims=True))
+
+    assert sum(is_ahead(on_a_sphere(1), on_a_sphere(1)) for _ in range(100)) <= 10
+    assert sum(is_ahead(on_a_sphere(0.9), on_a_sphere(1)) for _ in range(100)) >= 90
+
+
 def test_the_archive_stays_bounded_and_its_result_spans_the_front():
     rng, archive = np.random.default_rng(0), ResultArchive(11)
     ends = Batch(np.array([0.0, 1.0]), [[0, 1], [1, 0]])
