@@ -1,17 +1,13 @@
 """Running and reading a study from Python. The command imports this too, so heavy imports wait."""
 
 import os
-import random
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache, cached_property
-from importlib import import_module
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from .common.errors import UserError
 from .extras import naming_the_extra
@@ -234,22 +230,9 @@ def _sparing_the_callers_state() -> Iterator[None]:
     """The check seeds the global generators, and the report has a plotting style of its own."""
     import matplotlib
 
-    python_state, numpy_state = random.getstate(), np.random.get_state()
-    try:
-        with matplotlib.rc_context(_report_style()):
-            yield
-    finally:
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)
-
-
-@cache
-def _report_style() -> dict[Any, Any]:
-    """The settings of Matplotlib that the first import of `common.style` changes."""
-    import matplotlib
-
-    settings = matplotlib.rcParams
     with matplotlib.rc_context():
-        before = {key: settings[key] for key in settings if key != "backend"}
-        import_module(".common.style", __package__)
-        return {key: settings[key] for key in before if settings[key] != before[key]}
+        from .common import style, usercode
+
+        matplotlib.rcParams.update(style.SETTINGS)
+        with usercode.sparing_generators():
+            yield

@@ -94,7 +94,7 @@ def _measure(
     subjects = standards.subjects(cache)
     labels = [label for label, _ in runs]
     rows = _rows(case, labels, subjects, cache)
-    drawn = _curves(rows, subjects, cache, analysis.config["checkpoints"], standards.notes)
+    drawn = _curves(rows, subjects, cache, analysis.config.checkpoints, standards.notes)
     sample = _sample(labels, subjects, known, analysis.manifest.seeds)
     analysis.cases[case.key] = _case(case, known, subjects, rows, drawn, sample)
 

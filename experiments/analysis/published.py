@@ -52,7 +52,7 @@ def _departures(cell: StoredCell) -> int:
 def values(analysis: Analysis) -> pd.DataFrame:
     """The published values by the study's own cases and labels; none unless the config asks."""
     cases = [key for key, case in analysis.cases.items() if case.published]
-    rows = pd.DataFrame(cases if analysis.config["published"] else [], columns=CASE)
+    rows = pd.DataFrame(cases if analysis.config.published else [], columns=CASE)
     table, found = read_table("published.csv"), roles(analysis)
     labels = {
         "NSGA-II": found.nsga2,

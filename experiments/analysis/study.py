@@ -1,11 +1,11 @@
 """A study, measured: all that a report is written from."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from ..common.arrays import Floats
+from ..config.schema import Config
 from ..results.records import CaseKey, Curve, Manifest, StoredCase, title
 
 __all__ = ["Analysis", "Case", "CaseKey", "Sample", "title"]
@@ -58,7 +58,7 @@ class Analysis:
     missing: int = 0
 
     @property
-    def config(self) -> dict[str, Any]:
+    def config(self) -> Config:
         return self.manifest.config
 
     @property

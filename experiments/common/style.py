@@ -24,23 +24,21 @@ from .files import write_atomically
 _CJK = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS")
 _FONTS = ["DejaVu Sans", *(x for x in _CJK if x in font_manager.get_font_names())]
 
-# Users' labels are drawn as typed, never as mathematics.
-matplotlib.rcParams.update(
-    {
-        "text.parse_math": False,
-        "text.usetex": False,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "grid.color": "0.92",
-        "legend.frameon": False,
-        "font.size": 9,
-        "font.family": _FONTS,
-        "axes.titlesize": 10,
-        "pdf.fonttype": 42,  # journals refuse the default, Type 3
-    }
-)
+SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,  # users' labels are drawn as typed, never as mathematics
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.92",
+    "legend.frameon": False,
+    "font.size": 9,
+    "font.family": _FONTS,
+    "axes.titlesize": 10,
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+}
+matplotlib.rcParams.update(SETTINGS)
 
 # Okabe and Ito's colours, then some of Paul Tol's: both sets are safe for colour-blind readers.
 COLOURS = ("#000000", "#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9")

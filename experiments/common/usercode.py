@@ -155,3 +155,14 @@ def seed_globals(seed: int) -> None:
     """Seed the generators that users' code draws from."""
     random.seed(seed)
     np.random.seed(seed)
+
+
+@contextmanager
+def sparing_generators() -> Iterator[None]:
+    """Leave those generators as they were."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)

@@ -216,7 +216,7 @@ def _seed_list(value: Any) -> Any:
 class Config(PerProblem, PerAlgorithm):
     problems: Annotated[list[ProblemEntry], Field(min_length=1), BeforeValidator(_listed)]
     algorithms: Annotated[list[AlgorithmEntry], Field(min_length=1), BeforeValidator(_listed)]
-    baseline: Label | None = None
+    baseline: str | None = None
     comparisons: list[Annotated[list[Label], Field(min_length=2, max_length=2)]] = []
     population: Population = 100
     generations: Annotated[Whole, Field(ge=1, le=10_000_000)] = 250

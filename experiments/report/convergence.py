@@ -73,7 +73,7 @@ def _is_paired(analysis: Analysis, case: Case) -> bool:
 def _by_evaluations(analysis: Analysis) -> bool:
     """A generation is a fair unit only among populations of one size."""
     populations = {cell.settings["population"] for cell in analysis.manifest.cells}
-    return len(populations) > 1 or bool(analysis.config.get("evaluations"))
+    return len(populations) > 1 or bool(analysis.config.evaluations)
 
 
 def _means(analysis: Analysis, case: Case) -> dict[str, _Mean]:
@@ -109,7 +109,7 @@ def _evaluations(analysis: Analysis, case: Case, label: str, generations: Floats
 def _brought_out(analysis: Analysis, means: dict[str, _Mean]) -> list[str]:
     """The leaders, the baseline and the subject of the first comparison, best first."""
     order = sorted(means, key=lambda label: -means[label].y[-1])
-    subjects = [ours for ours, _ in analysis.config["comparisons"][:1]]
+    subjects = [ours for ours, _ in analysis.config.comparisons[:1]]
     return [x for x in order if x in (*order[:_LEADERS], analysis.baseline, *subjects)]
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..analysis.study import Analysis
 from ..common import style
+from ..config.schema import Timing
 from ..data import read_table
 from . import convergence, final_values, ranks
 from .drawing import Drawn, draw_means, draw_published, legend
@@ -36,10 +37,10 @@ def _timing(analysis: Analysis, timing: pd.DataFrame) -> Drawn:
         # A logarithmic axis has no room for an interval that reaches 0.
         limits = rows["seconds"].min() / 10, math.inf
         draw_means(axes, rows["population"], rows, "seconds", limits, **looks[label])
-    if analysis.config["published"]:
+    if analysis.config.published:
         for label, rows in read_table("published_timing.csv").groupby("algorithm"):
             hollow |= draw_published(axes, rows["population"], rows["seconds"], looks[label])
-    objectives = analysis.config["timing"]["objectives"]
+    objectives = (analysis.config.timing or Timing()).objectives
     axes.set(yscale="log", xlabel="Population", ylabel="Seconds per call")
     axes.set_title(f"Selection from twice the population, {objectives} objectives")
     style.plain_log_axis(axes.yaxis)

@@ -32,7 +32,7 @@ def report(
     if "ranks" in pictures:
         parts += ["## Ranks", pictures["ranks"]]
     parts += indicators.sections(analysis, summary, tests, pictures)
-    if analysis.config["published"]:
+    if analysis.config.published:
         parts += published.section(analysis, summary)
     parts += _failures(analysis, summary)
     parts += ["## Convergence", pictures["convergence"]]
@@ -68,7 +68,7 @@ def _opening(
     if analysis.missing:
         found.append(f"**This report is incomplete: it lacks {counted(analysis.missing, 'run')}.**")
     found += [f"**Warning: {markdown_text(note)}.**" for note in urgent]
-    if analysis.config["published"]:
+    if analysis.config.published:
         found += published.findings(analysis, summary)
         told = published.pairs(analysis)
     found += findings.sentences(analysis, summary, tests, told)

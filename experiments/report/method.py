@@ -10,6 +10,7 @@ from ..analysis.indicators import INDICATORS
 from ..analysis.study import Analysis, Case
 from ..common.escape import markdown_text
 from ..results.records import StoredCell
+from .settings import as_yaml
 from .tables import ABSENT, counted, listed, markdown_table, number, titles
 
 _SOURCES = {
@@ -28,6 +29,20 @@ _SOURCES = {
         "for the ideal point, so a normalised hypervolume can pass 1.",
     ),
 }
+_MATINGS = {
+    "random": "at random",
+    "tournament": "binary tournament by number of dominators, then crowding distance",
+    "neighbors": "with one of the {neighbors} nearest in objective space",
+}
+_OWN_MATINGS = {
+    **dict.fromkeys(
+        ("IBEA", "SPEA2+SDE", "pymoo-NSGA-II", "SMS-EMOA", "AGE-MOEA2"), "its own binary tournament"
+    ),
+    "pymoo-NSGA-III": "its own: the smaller violation wins, and else at random",
+    "RVEA": "at random",
+    "MOEA/D": "its own, mostly among neighbouring directions",
+    "PO-search": "its own, which adapts",
+}
 
 
 def section(analysis: Analysis) -> list[str]:
@@ -40,6 +55,7 @@ def section(analysis: Analysis) -> list[str]:
         "## Method",
         "Within a seed, all algorithms get the same problem, and those of one population size the "
         f"same first population. {_hypervolume(analysis)}",
+        *_algorithms(analysis),
         *_cases(analysis),
         *_own_variation(analysis),
         *remarks,
@@ -62,6 +78,37 @@ def _hypervolume(analysis: Analysis) -> str:
             "to the reference point."
         )
     return text
+
+
+def _algorithms(analysis: Analysis) -> list[str]:
+    """Each one's mating and settings, defaults included. Some settings depend on the case."""
+    rows, remarks = [], []
+    for label in analysis.labels:
+        specs = [x.settings for x in analysis.manifest.cells if x.algorithm == label]
+        algorithm, values = specs[0]["algorithm"], defaultdict(list)
+        for spec in specs:
+            for key, value in _settings_in_force(spec, label).items():
+                values[key].append(as_yaml(value, nested=True))
+        settings = [f"{key}: {' or '.join(dict.fromkeys(x))}" for key, x in values.items()]
+        mating = _OWN_MATINGS.get(algorithm["name"], "its own")
+        if "mating" in algorithm:
+            mating = _MATINGS[algorithm["mating"]].format_map(algorithm)
+        rows.append([markdown_text(label), mating, markdown_text(", ".join(settings))])
+        if (algorithm["name"], algorithm.get("mating")) == ("NSGA-II", "random"):
+            remarks = [
+                "With random mating, NSGA-II is as in the paper on k-Pareto optimality. The "
+                "standard algorithm mates by tournament; `pymoo-NSGA-II` names that one."
+            ]
+    return [markdown_table(["Algorithm", "Mating", "Settings"], rows), *remarks]
+
+
+def _settings_in_force(spec: dict[str, Any], label: str) -> dict[str, Any]:
+    algorithm = spec["algorithm"]
+    settings = {"name": algorithm["name"], "population": spec["population"]}
+    settings |= {key: algorithm.get(key) for key in ("engine", "archive")}
+    understood = {"name": label, "engine": "array"}
+    given = {key: x for key, x in settings.items() if x not in (None, understood.get(key))}
+    return given | {k: "default" if x is None else x for k, x in algorithm["options"].items()}
 
 
 def _cases(analysis: Analysis) -> list[str]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..common.arrays import Floats, Ints, Pool
 from ..common.dominance import front_rows
+from ..config.schema import Config
 
 CaseKey: TypeAlias = tuple[str, int]
 """A problem's label and its number of objectives."""
@@ -157,7 +158,7 @@ class Manifest:
     name: str
     versions: dict[str, str]
     machine: dict[str, Any]
-    config: dict[str, Any]
+    config: Config
     seeds: list[int]
     cases: list[StoredCase]
     cells: list[StoredCell]
@@ -165,7 +166,7 @@ class Manifest:
 
     @property
     def baseline(self) -> str:
-        return self.config["baseline"]
+        return self.config.baseline or self.labels[0]
 
     @property
     def labels(self) -> list[str]:
@@ -175,7 +176,7 @@ class Manifest:
     def pairs(self) -> list[tuple[str, str]]:
         """What is tested against what."""
         pairs = [(label, self.baseline) for label in self.labels]
-        pairs += [(ours, rival) for ours, rival in self.config["comparisons"]]
+        pairs += [(ours, rival) for ours, rival in self.config.comparisons]
         return [pair for pair in dict.fromkeys(pairs) if pair[0] != pair[1]]
 
     @property

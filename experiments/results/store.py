@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 from ..common.arrays import Floats
 from ..common.errors import UserError
 from ..common.specs import RunSpec
+from ..config.schema import Config
 from . import earlier
 from .containers import (
     FORMAT_VERSION,
@@ -81,10 +82,13 @@ class Store:
                 cases = [StoredCase(**case) for case in content["cases"]]
                 cells = [StoredCell(**cell) for cell in content["cells"]]
             del content["format_version"]
-            return Manifest(**content | {"cases": cases, "cells": cells})
+            config = Config.model_validate(content["config"])
+            return Manifest(**content | {"config": config, "cases": cases, "cells": cells})
 
     def write_manifest(self, manifest: Manifest) -> None:
-        content = asdict(manifest)
+        content, config = asdict(manifest), manifest.config
+        unused = {"generations"} if config.evaluations else None
+        content["config"] = config.model_dump(exclude_none=True, exclude=unused)
         for name in ("cases", "cells"):
             content[name] = [_without_unset(each) for each in content[name]]
         write_json(self.folder / "manifest.json", _without_unset(content))

@@ -1,8 +1,6 @@
 """What a folder must hold besides the runs, so that measuring them never runs the user's code."""
 
-import random
 import warnings
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +9,7 @@ from ..algorithms.entry import VARIATION
 from ..algorithms.failures import described
 from ..common.errors import UserError
 from ..common.specs import describe, digest
-from ..common.usercode import imported, seed_globals
+from ..common.usercode import imported, seed_globals, sparing_generators
 from ..config.plan import Cell, Plan
 from ..config.problem_entries import SizedProblem
 from ..problems.catalogue import build, is_published, varies_by_seed
@@ -27,9 +25,7 @@ def manifest_of(plan: Plan, store: Store) -> Manifest:
         plan.name,
         package_versions(),
         machine(),
-        config.model_dump(
-            exclude_none=True, exclude={"generations"} if config.evaluations else None
-        ),
+        config,
         plan.seeds,
         [_case(case, plan.seeds) for case in plan.cases],
         [_cell(cell, earlier.get(cell.spec.key, [])) for cell in plan.cells],
@@ -49,12 +45,15 @@ def write_manifest(plan: Plan, manifest: Manifest, store: Store) -> None:
 
 def _cell(cell: Cell, earlier_keys: list[str]) -> StoredCell:
     spec = cell.spec
-    stored = StoredCell(
-        cell.problem, spec.problem.objectives, cell.algorithm, spec.key, spec.settings
-    )
-    own_variation = not set(VARIATION) <= set(entry_of(spec.algorithm).shares)
-    return replace(
-        stored, own_variation=own_variation, rivals=cell.rivals, earlier_keys=earlier_keys
+    return StoredCell(
+        problem=cell.problem,
+        objectives=spec.problem.objectives,
+        algorithm=cell.algorithm,
+        key=spec.key,
+        settings=spec.settings,
+        own_variation=not set(VARIATION) <= set(entry_of(spec.algorithm).shares),
+        rivals=cell.rivals,
+        earlier_keys=earlier_keys,
     )
 
 
@@ -82,9 +81,9 @@ def _instances(case: SizedProblem, seeds: list[int]) -> list[int]:
 
 def _known(case: SizedProblem, seeds: list[int]) -> Known:
     """The problem is made as a worker makes it. The caller's generators are left as they were."""
-    states, bounds = (random.getstate(), np.random.get_state()), {}
+    bounds = {}
     try:
-        with imported(case.spec.code), warnings.catch_warnings():
+        with sparing_generators(), imported(case.spec.code), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             for seed in _instances(case, seeds):
                 seed_globals(0)
@@ -97,7 +96,4 @@ def _known(case: SizedProblem, seeds: list[int]) -> Known:
     except (Exception, SystemExit) as error:
         reason = described(error, case.spec.code)
         raise UserError(f"{case.label}: cannot compute its Pareto front: {reason}") from error
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])
     return Known(front if front is not None and len(front) else None, bounds)

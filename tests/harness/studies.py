@@ -7,6 +7,7 @@ import pandas as pd
 
 from kpareto_experiments.analysis import statistics
 from kpareto_experiments.analysis.study import Analysis, Case
+from kpareto_experiments.config.schema import Config
 from kpareto_experiments.report import markdown
 from kpareto_experiments.results.records import Manifest, StoredCell
 
@@ -36,10 +37,9 @@ def study(volumes, *, normalize=False, names=None, **config):
         )
         cases.setdefault(case.key, case).curves[label] = [[(0, 0), (10, x)] for x in values]
         settings = {"variation": {}, "population": 10, "generations": 10}
-        settings["algorithm"] = {"name": (names or {}).get(label, label)}
+        settings["algorithm"] = {"name": (names or {}).get(label, label), "options": {}}
         cells.append(StoredCell(problem, m, label, "key", settings))
-    defaults = {"baseline": runs["algorithm"][0], "comparisons": [], "published": False}
-    config = defaults | {"problems": [], "algorithms": []} | config
+    config = Config.model_construct(problems=[], algorithms=[], **config)
     machine, seeds = {"cpu": "any", "cores": 1}, runs["seed"].unique().tolist()
     manifest = Manifest("study", {}, machine, config, seeds, list(cases.values()), cells)
     return Analysis(manifest, runs, cases)

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from in_process import analysed
 
 from kpareto_experiments.analysis.indicators import INDICATORS
 from kpareto_experiments.data import read_table
-from kpareto_experiments.report import published, settings
+from kpareto_experiments.report import published
 from kpareto_experiments.report.tables import Scale
 from studies import study, tables, text, with_cases
 
@@ -101,21 +102,25 @@ def test_the_digits_of_a_row(means, measure, expected):
     assert [scale.texts(mean, np.nan)[0] for mean in means] == expected
 
 
-def test_settings_that_differ_from_a_default_are_named(plan):
-    results = study({("p", 2, "a"): [1.0]})
-    config = plan(
-        "problems: [zdt1, {name: knapsack, items: 30}]\nmutation_rate: 0.02\nmating: tournament\n"
-        "population: 100\nalgorithms: [nsga2, {name: PO-prob, estimator: strict}, "
-        "{name: PO-prob*, estimator: inclusive}, {name: PO-count, label: plain, mating: random}]"
-    ).config
-    results.config.update(config.model_dump(exclude_none=True))
-    rows = settings.section(results)[-1].splitlines()[2:]
-    assert rows == [
-        r"| All | mating: tournament, mutation\_rate: 0.02 |",
+def test_every_setting_is_stated_and_so_is_each_algorithms_mating(plan, tmp_path):
+    planned = plan(
+        "problems: [zdt1, {name: knapsack, items: 30, objectives: 3}]\nmutation_rate: 0.02\n"
+        "population: 6\ngenerations: 1\nseeds: 1\nalgorithms: [nsga2, IBEA, NSGA-III, "
+        "{name: PO-prob, mating: neighbors, archive: true}, {name: IBEA, label: x, mating: random}]"
+    )
+    report = text(analysed(planned, tmp_path / "out"))
+    for line in (
+        r"| All | mutation\_rate: 0.02, population: 6, generations: 1 |",
         "| knapsack | items: 30 |",
-        "| PO-prob | estimator: strict |",
-        "| plain | name: PO-count, mating: random |",
-    ]
+        "| NSGA-II | at random | population: 6 |",
+        "| IBEA | its own binary tournament | population: 6, kappa: 0.05 |",
+        "| NSGA-III | at random | population: 6, divisions: 5 or 2 |",
+        "| PO-prob | with one of the 10 nearest in objective space | "
+        "population: 6, archive: true, estimator: inclusive |",
+        "| x | at random | name: IBEA, population: 6, kappa: 0.05 |",
+        "The standard algorithm mates by tournament",
+    ):
+        assert line in report
 
 
 def test_the_reference_box_the_rivals_and_the_evaluations_are_stated():
