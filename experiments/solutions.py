@@ -14,7 +14,7 @@ from .common.dominance import front_rows
 from .common.errors import UserError, suggest
 from .results.genomes import are_whole, parsed
 from .results.records import Manifest, Run, StoredCase, StoredCell
-from .results.store import ABSENT, Damaged, Store
+from .results.store import Store
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,22 +69,16 @@ def final_fronts(store: Store, wanted: Filter, pooled: bool) -> tuple[list[Front
     cells = _cells(manifest, wanted)
     seeds = [seed for seed in manifest.seeds if wanted.seed in (None, seed)]
     fronts: list[Front] = []
-    notes, missing, infeasible = [], 0, 0
+    total = len(cells) * len(seeds)
+    notes, missing, infeasible = [], total, 0
     for case in manifest.cases:
-        runs = {}
-        for cell in (cell for cell in cells if cell.case == case.key):
-            for seed in seeds:
-                try:
-                    runs[cell.algorithm, seed] = store.find_run(cell, seed, case.measuring)
-                except ABSENT:
-                    missing += 1
-                except Damaged as error:
-                    notes.append(str(error))
+        runs, damage = store.find_runs(case, cells, seeds)
+        notes += damage
+        missing -= len(runs) + len(damage)
         integers = _has_integers(case, runs.values())
         found = [_front(case, label, run, integers) for (label, _), run in runs.items()]
         infeasible += sum(not len(front.objectives) for front in found)
         fronts += _pooled(found) if pooled else found
-    total = len(cells) * len(seeds)
     if missing:
         notes.append(f"{missing} of {total} runs are missing; `kpareto run` computes them")
     if infeasible:

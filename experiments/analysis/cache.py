@@ -3,7 +3,6 @@
 import dataclasses
 import hashlib
 import math
-import os
 import time
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
@@ -15,7 +14,7 @@ import loky
 import moocore
 import numpy as np
 
-from ..running.lifetime import follow
+from ..running.lifetime import process_pool
 from .hypervolume import Estimate
 
 REVISION = 1
@@ -36,19 +35,18 @@ class Cache:
         self._jobs, self._spent = jobs or loky.cpu_count(), 0.0
         self._pool: Any = None
 
-    def results(self, calls: Sequence["Call | None"]) -> list[Estimate]:
-        """The result of each call, and `NO_VALUE` for None."""
-        keys = [None if call is None else _key(call) for call in calls]
-        due = {k: x for k, x in zip(keys, calls, strict=True) if k and x and k not in self.values}
+    def results(self, calls: Sequence[Call]) -> list[Estimate]:
+        keys = list(map(_key, calls))
+        due = {key: call for key, call in zip(keys, calls, strict=True) if key not in self.values}
         while due:
             if self._jobs > 1 and self._spent > _SERIAL_SECONDS:
                 self._in_parallel(due)
             else:
                 key, call = due.popitem()
                 began = time.perf_counter()
-                self.values[key] = _computed(call)
+                self.values[key] = list(call())
                 self._spent += time.perf_counter() - began
-        return [NO_VALUE if key is None else Estimate(*self.values[key]) for key in keys]
+        return [Estimate(*self.values[key]) for key in keys]
 
     def close(self) -> None:
         if self._pool:
@@ -56,12 +54,7 @@ class Cache:
 
     def _in_parallel(self, due: dict[str, Call]) -> None:
         """Empties `due`. If a process dies, the rest is left to this one."""
-        self._pool = self._pool or loky.ProcessPoolExecutor(
-            self._jobs,
-            initializer=follow,
-            initargs=(os.getpid(),),
-            env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-        )
+        self._pool = self._pool or process_pool(self._jobs)
         chunk = math.ceil(len(due) / (16 * self._jobs))
         with suppress(BrokenExecutor):
             values = self._pool.map(_computed, list(due.values()), chunksize=chunk)

@@ -1,16 +1,15 @@
 """Signs that the numbers mislead, such as a wrong reference front. All points are costs."""
 
 from collections.abc import Iterator
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Bools, Floats
-from ..common.dominance import non_dominated
+from ..common.dominance import beaten, non_dominated
 from .found import SHOWN_POINTS, thinned
-from .metrics import beaten
-from .reference_box import ReferenceBox
 from .standards import Standards
-from .subjects import Subject
 
 _SLACK = 0.02
 """Of the front's range: by this much, a run may beat a front that is only the best one known."""
@@ -22,15 +21,22 @@ _ELSEWHERE = "it probably belongs to another instance, or has other units or col
 _FAR_OFF = 1000
 
 
-def diagnose(standards: Standards, box: ReferenceBox) -> Iterator[str]:
+def diagnose(standards: Standards) -> Iterator[str]:
     """What puts a whole case's findings in doubt."""
-    known, runs = standards.known, standards.runs
+    known, runs, box = standards.known, standards.runs, standards.boxes[0]
     if known.front is not None and standards.case.users_front:
         bounds = known.bounds.get(runs[0].seed)
         front, best = thinned(known.front, SHOWN_POINTS), None if bounds is None else bounds[0]
         if text := front_fault(front, standards.found.pooled_front, best):
             yield f"do not trust the measures against the reference front: {text}"
-    if box.source == "given" and len(points := np.concatenate(standards.found.fronts)):
+    points = np.concatenate(standards.found.fronts)
+    ideal = standards.given_ideal
+    if ideal is not None and (passed := (points < ideal).any(axis=0)).any():
+        yield (
+            f"the runs beat ideal_point in {_named(standards, passed)}, so a normalised "
+            "hypervolume can pass 1"
+        )
+    if box.source == "given" and len(points):
         distance, extent = box.reference - points.min(axis=0), np.ptp(points, axis=0)
         if ((distance / _FAR_OFF > extent) & (extent > 0)).all():
             yield (
@@ -44,12 +50,26 @@ def diagnose(standards: Standards, box: ReferenceBox) -> Iterator[str]:
         )
 
 
-def run_warnings(subject: Subject, hypervolume: float) -> Iterator[str]:
-    yield from subject.run.warnings
+def penalty_notes(standards: Standards) -> Iterator[str]:
+    if len(cells := standards.found.penalties):
+        yield (
+            f"{len(cells):,} of the final solutions are taken for penalties, and do not count: in "
+            f"{_named(standards, cells.any(axis=0))}, their values are at least 1,000 times as "
+            "large as all better ones; if they are real, set penalties: none"
+        )
+
+
+def _named(standards: Standards, objectives: Any) -> str:
+    return ", ".join(compress(standards.case.names, objectives))
+
+
+def run_warnings(standards: Standards, place: int, hypervolume: float) -> Iterator[str]:
+    """Those of the run at this `place`."""
+    yield from standards.runs[place].warnings
     if not hypervolume:
         yield "no feasible solution dominates the reference point, so the hypervolume is 0"
-    target, front = subject.target, subject.front
-    if target and len(front) and not len(target.counted(front)):
+    is_pooled = standards.target and not standards.target.box
+    if is_pooled and len(standards.fronts[place]) and not len(standards.found.fronts[place]):
         yield "its front holds only penalties or infinities, so the mean IGD+ leaves it out"
 
 

@@ -9,17 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from deap_kpareto import po_count
+from deap_kpareto import po_count, po_penalties
 
-from ..common.arrays import Floats
-from .metrics import beaten
+from ..common.arrays import Bools, Floats
+from ..common.dominance import beaten
 from .reference_box import ReferenceBox, box_around, finite
 
-_CLIFF = 100
-"""A penalty lies this many times the range of the ordinary values above them."""
-_LEAST_GAP = 500
-_LEAST_GAP_WITHOUT_RANGE = 1e6
-_LONE_PENALTY = 1e9
 _NEAR = 3
 """A point is near if it lies within this many times the extent of the median run."""
 _SLACK = 0.1
@@ -36,28 +31,24 @@ class FoundFronts:
     """The runs' final fronts, as costs, without the rows that stand for a failed evaluation."""
 
     fronts: list[Floats]
-    penalties: Floats
-    """By objective, the least value that was taken for a penalty, or infinity."""
+    penalties: Bools
+    """For each row that was taken out for a penalty, the objectives that have one."""
     given: Floats | None
 
     @classmethod
-    def of(cls, fronts: list[Floats], given: Floats | None = None) -> "FoundFronts":
-        """`given` is the user's reference point. No value that is better is a penalty."""
+    def of(
+        cls, fronts: list[Floats], given: Floats | None = None, detect: bool = True
+    ) -> "FoundFronts":
+        """`given` is the user's reference point. No point that is better has a penalty."""
         fronts = [finite(front) for front in fronts]
         points = np.concatenate(fronts)
-        penalties = np.full(points.shape[1], np.inf)
-        while len(points):  # a failed row's other values may hide a penalty, so look again
-            penalties = np.minimum(penalties, [_least_penalty(column) for column in points.T])
-            penalties = penalties if given is None else np.maximum(penalties, given)
-            ordinary = (points < penalties).all(axis=1)
-            if ordinary.all():
-                break
-            points = points[ordinary]
-        return cls([front[(front < penalties).all(axis=1)] for front in fronts], penalties, given)
-
-    def ordinary(self, costs: Floats) -> Floats:
-        """The rows of `costs` that hold no penalty."""
-        return finite(costs[(costs < self.penalties).all(axis=1)])
+        cells = po_penalties(points) & detect
+        if given is not None:
+            cells[(points < given).all(axis=1)] = False
+        is_real = ~cells.any(axis=1)
+        by_front = np.split(is_real, np.cumsum([len(front) for front in fronts])[:-1])
+        fronts = [front[rows] for front, rows in zip(fronts, by_front, strict=True)]
+        return cls(fronts, cells[~is_real], given)
 
     def box(self, normalised: bool) -> ReferenceBox:
         """A volume that no float holds is normalised in any case."""
@@ -70,7 +61,8 @@ class FoundFronts:
             reference = np.full(points.shape[1], np.nan)
         inside = points[(points < reference).all(axis=1)]
         ideal = inside.min(axis=0) if len(inside) else None
-        box = ReferenceBox("study" if given is None else "given", reference, ideal, normalised)
+        source = "study" if given is None else "given"
+        box = ReferenceBox(source, reference, ideal, normalised, ideal_source="study")
         if abs(box.exponent) > _LARGEST_EXPONENT:
             return replace(box, normalised=True)
         return box
@@ -91,24 +83,6 @@ class FoundFronts:
 
 def thinned(points: Floats, most: int) -> Floats:
     return points[np.linspace(0, len(points) - 1, min(most, len(points))).round().astype(int)]
-
-
-def _least_penalty(column: Floats) -> float:
-    """The least of the large values that a cliff parts from the rest, or infinity."""
-    values = np.unique(column)
-    if len(values) == 1:
-        return float(values[0]) if values[0] >= _LONE_PENALTY else np.inf
-    gaps, ranges = np.diff(values), values[:-1] - values[0]
-    cliffs = (gaps / _CLIFF > ranges) & (gaps > _LEAST_GAP) & (values[1:] > abs(values[0]))
-    cliffs[:2] &= gaps[:2] > _LEAST_GAP_WITHOUT_RANGE  # one or two values show no range
-    least, end = np.inf, len(values)
-    for first in cliffs.nonzero()[0][::-1] + 1:
-        # Many values, and widely spread, are an objective on a large scale that starts near 0.
-        few = end - first <= first
-        alike = values[end - 1] - values[first] < gaps[first - 1] / _CLIFF
-        if few or alike:
-            least, end = float(values[first]), first
-    return least
 
 
 def _typical(fronts: list[Floats]) -> Floats:

@@ -1,6 +1,6 @@
 """The indicators. Each is one entry of `INDICATORS`, which the tables and the report loop over."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,11 +8,11 @@ import moocore
 import numpy as np
 
 from ..common.arrays import Floats
-from .cache import NO_VALUE, Cache
+from ..common.dominance import beaten
+from .cache import NO_VALUE
 from .hypervolume import Estimate
-from .metrics import beaten_percent
 from .reference_box import finite
-from .subjects import Subject
+from .standards import Standards
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Indicator:
     """Its name in the CSV files."""
     name: str
     definition: str
-    measure: Callable[[Sequence[Subject], Cache], list[Estimate]]
+    measure: Callable[[Standards], list[Estimate]]
     """Its value for each of a case's runs."""
     higher_is_better: bool
     digits: int = 3
@@ -43,36 +43,35 @@ def igd_plus(costs: Floats, front: Floats, unit: Floats) -> Estimate:
 
 
 def dominated_percent(front: Floats, *rivals: Floats) -> Estimate:
-    return Estimate(float(np.mean([beaten_percent(front, rival) for rival in rivals])), 0.0)
+    if not len(front) or not rivals:
+        return NO_VALUE
+    percents = [100 * int(beaten(front, rival).sum()) / len(front) for rival in rivals]
+    return Estimate(float(np.mean(percents)), 0.0)
 
 
-def _hypervolumes(subjects: Sequence[Subject], cache: Cache) -> list[Estimate]:
-    return cache.results([x.box.call(x.counted(x.front), x.run.seed) for x in subjects])
+def _hypervolumes(case: Standards) -> list[Estimate]:
+    each = zip(case.runs, case.fronts, case.boxes, strict=True)
+    return case.cache.results([box.call(front, run.seed) for run, front, box in each])
 
 
-def _dominated_shares(subjects: Sequence[Subject], cache: Cache) -> list[Estimate]:
-    return cache.results(
-        [partial(dominated_percent, x.front, *x.rivals) if x.rivals else None for x in subjects]
-    )
+def _dominated_shares(case: Standards) -> list[Estimate]:
+    rivals = ([case.fronts[place] for place in places] for places in case.rivals)
+    each = zip(case.fronts, rivals, strict=True)
+    return case.cache.results([partial(dominated_percent, front, *own) for front, own in each])
 
 
-def _distances(subjects: Sequence[Subject], cache: Cache) -> list[Estimate]:
-    return cache.results(
-        [
-            partial(igd_plus, x.target.counted(x.front), x.target.front, x.target.unit)
-            if x.target
-            else None
-            for x in subjects
-        ]
-    )
+def _distances(case: Standards) -> list[Estimate]:
+    if (target := case.target) is None:
+        return [NO_VALUE] * len(case.runs)
+    fronts = case.fronts if target.box else case.found.fronts
+    return case.cache.results([partial(igd_plus, x, target.front, target.unit) for x in fronts])
 
 
-def _front_shares(subjects: Sequence[Subject], cache: Cache) -> list[Estimate]:
-    target = subjects[0].target
-    if target is None or target.box is None:
-        return [NO_VALUE] * len(subjects)
-    calls = [target.box.call(x.front, x.run.seed) for x in subjects]
-    whole, *parts = cache.results([target.box.call(target.front, 0), *calls])
+def _front_shares(case: Standards) -> list[Estimate]:
+    if (target := case.target) is None or (box := target.box) is None:
+        return [NO_VALUE] * len(case.runs)
+    calls = [box.call(front, run.seed) for run, front in zip(case.runs, case.fronts, strict=True)]
+    whole, *parts = case.cache.results([box.call(target.front, 0), *calls])
     return [Estimate(100 * x.value / whole.value, 0.0) if whole.value else NO_VALUE for x in parts]
 
 

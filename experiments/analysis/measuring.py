@@ -9,20 +9,17 @@ import pandas as pd
 
 from ..common.errors import UserError
 from ..common.specs import checkpoint_generations
-from ..results.records import Curve, Known, Run, StoredCase
-from ..results.store import ABSENT, Damaged, Store
+from ..results.records import Curve, Known, StoredCase
+from ..results.store import ABSENT, Damaged, Runs, Store
 from .cache import Cache
-from .curves import curves
-from .diagnostics import diagnose, run_warnings
+from .diagnostics import diagnose, penalty_notes, run_warnings
+from .earlier import EarlierStandards
 from .found import SHOWN_POINTS, thinned
 from .indicators import INDICATORS
 from .standards import Standards
 from .statistics import interval
 from .study import Analysis, Case, Sample
-from .subjects import Subject
 
-Runs: TypeAlias = dict[tuple[str, int], Run]
-"""One case's runs, by label and seed."""
 Row: TypeAlias = dict[str, Any]
 
 _FIRST_COLUMNS = (
@@ -35,42 +32,33 @@ _FIRST_COLUMNS = (
 
 def analyse(store: Store, jobs: int | None = None, save: bool = False) -> Analysis:
     """It changes nothing in the folder, unless it is to `save` the measures for the next time."""
-    analysis, rows, versions = Analysis(store.read_manifest()), [], set()
+    manifest, rows, versions = store.read_manifest(), [], set()
+    analysis = Analysis(manifest)
     with closing(Cache(store.read_measures(), jobs)) as cache:
         cached = len(cache.values)
         try:
-            for case in analysis.manifest.cases:
-                if runs := _read(store, case, analysis):
+            for case in manifest.cases:
+                runs, damage = store.find_runs(case, manifest.cells, manifest.seeds)
+                analysis.notes += damage
+                if runs:
                     rows += _measure(case, _known(store, case, runs), runs, cache, analysis)
                 # Our own releases give the same runs for the same key.
                 versions |= {str(run.versions | {"deap-kpareto": ""}) for run in runs.values()}
         finally:
             if save and len(cache.values) > cached:
                 store.write_measures(cache.values)
+    analysis.missing = len(manifest.cells) * len(manifest.seeds) - len(rows)
     if analysis.missing:
         analysis.notes.append(f"{analysis.missing} runs are missing; `kpareto run` computes them")
     if len(versions) > 1:
         analysis.notes.append("the runs come from different package versions; each records its own")
     analysis.runs = pd.DataFrame(rows)
-    if key := analysis.manifest.timing_key:
+    if key := manifest.timing_key:
         try:
             analysis.timing = _timing(store.read_timing(key))
         except (*ABSENT, Damaged):
             analysis.notes.append("the timings are missing; `kpareto run` measures them")
     return analysis
-
-
-def _read(store: Store, case: StoredCase, analysis: Analysis) -> Runs:
-    runs = {}
-    for cell in analysis.manifest.cells:
-        for seed in analysis.manifest.seeds if cell.case == case.key else []:
-            try:
-                runs[cell.algorithm, seed] = store.find_run(cell, seed, case.measuring)
-            except (*ABSENT, Damaged) as error:
-                analysis.missing += 1
-                if isinstance(error, Damaged):
-                    analysis.notes.append(str(error))
-    return runs
 
 
 def _known(store: Store, case: StoredCase, runs: Runs) -> Known:
@@ -87,75 +75,70 @@ def _measure(
     case: StoredCase, known: Known, runs: Runs, cache: Cache, analysis: Analysis
 ) -> list[Row]:
     """The rows of `runs.csv` for one case. It files all else that is known of the case too."""
-    fronts = {key: run.pool().costs[run.front_rows()] for key, run in runs.items()}
-    rivals = analysis.rivals
-    against = [[fronts[x, s] for x in rivals[label] if (x, s) in fronts] for label, s in runs]
-    standards = Standards(case, known, list(runs.values()), list(fronts.values()), against)
-    subjects = standards.subjects(cache)
-    labels = [label for label, _ in runs]
-    rows = _rows(case, labels, subjects, cache)
-    drawn = _curves(rows, subjects, cache, analysis.config.checkpoints, standards.notes)
-    sample = _sample(labels, subjects, known, analysis.manifest.seeds)
-    analysis.cases[case.key] = _case(case, known, subjects, rows, drawn, sample)
+    labels, seeds, rivals = [label for label, _ in runs], analysis.manifest.seeds, analysis.rivals
+    places = {key: place for place, key in enumerate(runs)}
+    against = [[places[x, s] for x in rivals[label] if (x, s) in places] for label, s in runs]
+    kind = EarlierStandards if any(run.held for run in runs.values()) else Standards
+    standards = kind(case, known, list(runs.values()), against, cache)
+    rows = _rows(standards, labels)
+    drawn = _curves(standards, labels, analysis.config.checkpoints)
+    analysis.cases[case.key] = _case(standards, rows, drawn, _sample(standards, labels, seeds))
 
-    diagnostics = [f"{case.title}: {text}" for text in diagnose(standards, subjects[0].box)]
+    diagnostics = [f"{case.title}: {text}" for text in diagnose(standards)]
+    notes = [f"{case.title}: {text}" for text in (*standards.notes, *penalty_notes(standards))]
     analysis.diagnostics += diagnostics
-    analysis.notes += diagnostics + [f"{case.title}: {note}" for note in standards.notes]
+    analysis.notes += diagnostics + notes
     warned: Counter[tuple[str, str]] = Counter()
-    for label, subject, row in zip(labels, subjects, rows, strict=True):
-        warned.update((label, text) for text in run_warnings(subject, row["hypervolume"]))
-        if (run := subject.run).first_error and analysis.first_error is None:
+    for place, (label, run) in enumerate(zip(labels, standards.runs, strict=True)):
+        warned.update(
+            (label, x) for x in run_warnings(standards, place, rows[place]["hypervolume"])
+        )
+        if run.first_error and analysis.first_error is None:
             analysis.first_error = f"{label} on {case.title}, seed {run.seed}:\n{run.first_error}"
     analysis.notes += [
-        f"{label} on {case.title}, {count} of {len(analysis.manifest.seeds)} runs: {text}"
+        f"{label} on {case.title}, {count} of {len(seeds)} runs: {text}"
         for (label, text), count in warned.items()
     ]
     return rows
 
 
-def _rows(case: StoredCase, labels: list[str], subjects: list[Subject], cache: Cache) -> list[Row]:
-    rows = []
-    for label, subject in zip(labels, subjects, strict=True):
-        run, row = subject.run, dict.fromkeys(_FIRST_COLUMNS, np.nan)
-        about: Row = {"problem": case.problem, "objectives": case.objectives, "algorithm": label}
-        about |= {"seed": run.seed, "front_size": len(subject.front), "seconds": run.seconds}
+def _rows(standards: Standards, labels: list[str]) -> list[Row]:
+    case, rows = standards.case, []
+    for label, run, front in zip(labels, standards.runs, standards.fronts, strict=True):
+        row: Row = dict.fromkeys(_FIRST_COLUMNS, np.nan)
+        row |= {"problem": case.problem, "objectives": case.objectives, "algorithm": label}
+        row |= {"seed": run.seed, "front_size": len(front), "seconds": run.seconds}
         if run.evaluations is not None:
-            about |= {"evaluations": run.evaluations, "extra_evaluations": 0, "errors": run.errors}
-        rows.append(row | about)
+            row |= {"evaluations": run.evaluations, "extra_evaluations": 0, "errors": run.errors}
+        rows.append(row)
     for column, indicator in INDICATORS.items():
-        due = [subject for subject in subjects if column not in subject.kept]
-        measured = iter(indicator.measure(due, cache) if due else [])
-        for each, subject in zip(rows, subjects, strict=True):
-            each[column], error = subject.kept.get(column) or next(measured)
+        for row, estimate in zip(rows, standards.values(column, indicator.measure), strict=True):
+            row[column] = estimate.value
             if indicator.has_error:
-                each[f"{column}_se"] = error
+                row[f"{column}_se"] = estimate.error
     return rows
 
 
-def _curves(
-    rows: list[Row], subjects: list[Subject], cache: Cache, checkpoints: int, notes: list[str]
-) -> dict[str, list[Curve]]:
+def _curves(standards: Standards, labels: list[str], checkpoints: int) -> dict[str, list[Curve]]:
     """By label: at the checkpoints that the config asks for, or else at those that it has."""
-    whole: dict[str, list[Curve]] = {row["algorithm"]: [] for row in rows}
-    ends: dict[str, list[Curve]] = {label: [] for label in whole}
-    for row, subject, curve in zip(rows, subjects, curves(subjects, cache), strict=True):
-        whole[row["algorithm"]] += [curve] if curve else []
-        ends[row["algorithm"]].append([(subject.run.settings["generations"], row["hypervolume"])])
-    if lost := len(rows) - sum(map(len, whole.values())):
-        notes.append(
-            f"{lost} runs were measured again, and have no convergence curve, since they were "
-            "stored without their earlier fronts; a new --out folder computes them afresh"
-        )
-    drawn, other = dict(ends), False
-    for label, own in whole.items():
-        if own:
-            shared = set.intersection(*({generation for generation, _ in x} for x in own))
+    drawn: dict[str, list[Curve]] = {label: [] for label in labels}
+    curves, other = standards.curves(standards.boxes), False
+    for label, curve in zip(labels, curves, strict=True):
+        drawn[label].append(curve)
+    for label, own in drawn.items():
+        if whole := [curve for curve in own if len(curve) > 1]:
+            shared = set.intersection(*({generation for generation, _ in x} for x in whole))
             wanted = set(checkpoint_generations(max(shared), checkpoints))
             other |= not wanted <= shared
             shown = wanted if wanted <= shared else shared
-            drawn[label] = [[point for point in curve if point[0] in shown] for curve in own]
+            drawn[label] = [[point for point in curve if point[0] in shown] for curve in whole]
+    if lost := sum(len(curve) == 1 for curve in curves):
+        standards.notes.append(
+            f"{lost} runs were measured again, and have no convergence curve, since they were "
+            "stored without their earlier fronts; a new --out folder computes them afresh"
+        )
     if other:
-        notes.append(
+        standards.notes.append(
             "some runs were stored with other checkpoints, and their curves show those; "
             "a new --out folder computes them afresh"
         )
@@ -163,43 +146,44 @@ def _curves(
 
 
 def _case(
-    case: StoredCase,
-    known: Known,
-    subjects: list[Subject],
-    rows: list[Row],
-    drawn: dict[str, list[Curve]],
-    sample: Sample,
+    standards: Standards, rows: list[Row], drawn: dict[str, list[Curve]], sample: Sample
 ) -> Case:
-    run, box, target = subjects[0].run, subjects[0].box, subjects[0].target
-    ceiling = None
+    box, target, bounds = standards.boxes[0], standards.target, standards.known.bounds
+    ceiling = ideal = None
     if box.normalised:
         if box.source != "sample" and all(row["hypervolume"] <= 1 for row in rows):
             ceiling = 1.0
-    elif all(x.run.seed in known.bounds for x in subjects):
-        sides = [box.reference - known.bounds[x.run.seed][0] for x in subjects]
+        if box.ideal is not None and all(
+            np.array_equal(x.sides, box.sides) for x in standards.boxes
+        ):
+            ideal = (standards.sign * box.ideal + 0.0).tolist()
+    elif all(run.seed in bounds for run in standards.runs):
+        sides = [box.reference - bounds[run.seed][0] for run in standards.runs]
         ceiling = float(np.clip(sides, 0, None).prod(axis=1).max())
     normalised = {"hypervolume": box.normalised, "igd_plus": (target or box).normalised}
     return Case(
-        **vars(case),
-        maximize=run.maximize,
-        reference=(run.sign * box.reference + 0.0).tolist(),
+        **vars(standards.case),
+        maximize=sample.maximize,
+        reference=(standards.sign * box.reference + 0.0).tolist(),
         box_source=box.source,
+        ideal=ideal,
+        ideal_source=box.ideal_source if box.normalised else None,
         ceiling=ceiling,
-        pooled_front=bool(target and target.found and len(target.front)),
+        pooled_front=bool(target and not target.box and len(target.front)),
         normalised=frozenset(column for column in normalised if normalised[column]),
         curves=drawn,
         sample=sample,
     )
 
 
-def _sample(labels: list[str], subjects: list[Subject], known: Known, seeds: list[int]) -> Sample:
-    run = min((subject.run for subject in subjects), key=lambda run: seeds.index(run.seed))
-    each = zip(labels, subjects, strict=True)
-    fronts = {label: run.sign * x.front for label, x in each if x.run.seed == run.seed}
-    drawn = run.objectives[:0]
-    if known.front is not None and len(run.sign) <= 3:
-        drawn = run.sign * thinned(known.front, SHOWN_POINTS)
-    return Sample(run.seed, fronts, drawn, run.maximize)
+def _sample(standards: Standards, labels: list[str], seeds: list[int]) -> Sample:
+    first, sign = min(standards.runs, key=lambda run: seeds.index(run.seed)), standards.sign
+    each = zip(labels, standards.runs, standards.fronts, strict=True)
+    fronts = {label: sign * front for label, run, front in each if run.seed == first.seed}
+    drawn = first.objectives[:0]
+    if standards.known.front is not None and len(sign) <= 3:
+        drawn = sign * thinned(standards.known.front, SHOWN_POINTS)
+    return Sample(first.seed, fronts, drawn, first.maximize)
 
 
 def _timing(rows: list[Row]) -> pd.DataFrame:

@@ -28,6 +28,8 @@ class ReferenceBox:
     ideal: Floats | None
     normalised: bool
     """Whether to measure in units of the box from `ideal` to `reference`."""
+    ideal_source: str | None = None
+    """Where the ideal point comes from, if that is known."""
 
     @property
     def sides(self) -> Floats:
@@ -45,7 +47,7 @@ class ReferenceBox:
         return float(np.log10(self.sides).sum())
 
     def hypervolume(self, costs: Floats, seed: int, precision: float = PRECISION) -> Estimate:
-        costs = costs[(costs < self.reference).all(axis=1)]  # or dividing a penalty may overflow
+        costs = finite(costs[(costs < self.reference).all(axis=1)])  # a penalty might overflow
         rng = np.random.default_rng([seed, 1])
         volume = hypervolume(costs / self.unit, self.reference / self.unit, rng, precision)
         within = self.ideal is not None and (costs >= self.ideal - _ROUNDING * self.sides).all()
@@ -57,26 +59,23 @@ class ReferenceBox:
         """`hypervolume`, for the cache to compute."""
         return partial(ReferenceBox.hypervolume, self, costs, seed, precision)
 
-    def ends_at(self, reference: Floats) -> bool:
-        return np.allclose(self.reference, reference, rtol=1e-9, atol=0)
-
 
 def stated_boxes(
     known: Known, seeds: Sequence[int], given: Floats | None, normalised: bool
-) -> list[ReferenceBox] | None:
+) -> list[ReferenceBox]:
     """For each seed, the box that follows from the problem and the `given` reference point.
 
-    None where it takes the fronts of the whole study.
+    Empty where it takes the fronts of the whole study.
     """
     if known.bounds:
         source, corners = "bounds", [tuple(known.bounds[seed]) for seed in seeds]
     elif known.front is not None:
         source, corners = "front", [box_around(non_dominated(known.front))] * len(seeds)
     elif given is None or normalised or len(given) > _MANY_OBJECTIVES:
-        return None
+        return []
     else:
         return [ReferenceBox("given", given, None, normalised=False)] * len(seeds)
-    boxes = [ReferenceBox(source, reference, ideal, normalised) for ideal, reference in corners]
+    boxes = [ReferenceBox(source, far, ideal, normalised, source) for ideal, far in corners]
     if given is not None:
         boxes = [replace(box, source="given", reference=given) for box in boxes]
     if any(abs(box.exponent) > _LARGEST_EXPONENT for box in boxes):

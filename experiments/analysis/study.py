@@ -32,6 +32,9 @@ class Case(StoredCase):
     """The reference point, in the problem's own direction."""
     box_source: str
     """Where it comes from: given, bounds, front, study or sample."""
+    ideal: list[float] | None = None
+    """The ideal point, if the hypervolume is normalised, and all seeds share it."""
+    ideal_source: str | None = None
     ceiling: float | None = None
     """The largest possible hypervolume, where it is known."""
     pooled_front: bool = False

@@ -1,11 +1,11 @@
-"""The non-dominated rows of an array of costs, with any number of objectives."""
+"""Which rows of an array of costs beat which, with any number of objectives."""
 
 import moocore
 import numpy as np
 
 from deap_kpareto import po_count
 
-from .arrays import Floats, Ints, Pool
+from .arrays import Bools, Floats, Ints, Pool
 
 _MOOCORE_LIMIT = 255
 
@@ -23,3 +23,16 @@ def front_rows(pool: Pool) -> Ints:
     """The indices of the feasible rows that no feasible row dominates, duplicates included."""
     feasible = pool.feasible()
     return feasible[po_count(pool.costs[feasible]) == 0]
+
+
+def beaten(front: Floats, rival: Floats) -> Bools:
+    """The rows of `front` that some point of `rival` beats in every objective."""
+    found = np.zeros(len(front), bool)
+    columns = np.ascontiguousarray(rival.T)  # compared several at a time, unlike strided ones
+    for start in range(0, len(front), 1024):
+        block = front[start : start + 1024]
+        beats = np.ones((len(block), len(rival)), bool)
+        for ours, theirs in zip(block.T, columns, strict=True):
+            beats &= theirs < ours[:, None]
+        found[start : start + 1024] = beats.any(axis=1)
+    return found

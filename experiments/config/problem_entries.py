@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..common.arrays import Floats
 from ..common.errors import Fault, check_memory, suggest
 from ..common.specs import ProblemSpec
@@ -32,11 +34,9 @@ class SizedProblem(NamedTuple):
     problem: Problem
     varied: tuple[Varied, ...]
     """Where its keys of variation stand, in the order of precedence."""
-    objective_names: list[str] | None
-    reference_point: list[float] | None
+    measuring: dict[str, Any]
+    """The fields of its `StoredCase` that the config sets. Like the front, they change no run."""
     reference_front: Floats | None
-    normalize: bool | None
-    """The last four change no run."""
 
 
 def cases(entry: ProblemEntry, config: Config, folder: Path) -> Iterator[SizedProblem]:
@@ -49,15 +49,16 @@ def cases(entry: ProblemEntry, config: Config, folder: Path) -> Iterator[SizedPr
     on_error = "worst" if settings["on_error"] == "worst" else None
     for posed in _listed(entry, family, folder) if family else _others(entry, folder):
         spec, m = replace(posed, on_error=on_error), posed.objectives
-        names, point = _names(entry, m), _point(settings["reference_point"], m)
+        names = _names(entry, m)
         front = _front(settings["reference_front"], m, folder)
         with blaming("name", code=spec.code), imported(spec.code):
             problem = build(spec, 0)
         if front is not None and varies_by_seed(spec):
             raise Fault("reference_front", "each seed has its own instance; set file or instance")
+        measuring = _box(settings, m, problem.sign) | {"objective_names": names}
         varied = (entry, config, Varied(mutation_rate=family.mutation_rate if family else None))
         variation(problem, label, *varied)  # its faults are this entry's, not each algorithm's
-        yield SizedProblem(label, spec, problem, varied, names, point, front, settings["normalize"])
+        yield SizedProblem(label, spec, problem, varied, measuring, front)
 
 
 def _listed(entry: ProblemEntry, family: Family, folder: Path) -> Iterator[ProblemSpec]:
@@ -135,12 +136,20 @@ def _names(entry: ProblemEntry, m: int) -> list[str] | None:
     return names
 
 
-def _point(point: list[float] | None, m: int) -> list[float] | None:
-    if point is None:
-        return None
-    if len(point) not in (1, m):
-        raise Fault("reference_point", f"it has {len(point)} numbers; give 1, or all {m}")
-    return point * (m // len(point))
+def _box(settings: dict[str, Any], m: int, sign: float | Floats) -> dict[str, Any]:
+    """The keys that decide the reference box. An ideal point asks for normalisation."""
+    box = {key: settings[key] for key in ("normalize", "penalties")}
+    for key in ("reference_point", "ideal_point"):
+        point = settings[key]
+        if point is not None and len(point) not in (1, m):
+            raise Fault(key, f"it has {len(point)} numbers; give 1, or all {m}")
+        box[key] = point and point * (m // len(point))
+    reference, ideal = box["reference_point"], box["ideal_point"]
+    if ideal and box["normalize"] is False:
+        raise Fault("ideal_point", "it has no effect with normalize: false; remove one of the two")
+    if ideal and reference and (sign * np.subtract(ideal, reference) >= 0).any():
+        raise Fault("ideal_point", "it must be better than reference_point in every objective")
+    return box | {"normalize": True} if ideal else box
 
 
 def _front(name: str | None, m: int, folder: Path) -> Floats | None:

@@ -114,8 +114,10 @@ class PerProblem(Varied):
 
     on_error: Annotated[str, _one_of("fail", "worst")] | None = None
     reference_point: Annotated[list[float], BeforeValidator(_listed)] | None = None
+    ideal_point: Annotated[list[float], BeforeValidator(_listed)] | None = None
     reference_front: Text | None = None
     normalize: bool | None = None
+    penalties: Annotated[str, _one_of("detect", "none")] | None = None
 
 
 class PerAlgorithm(Section):

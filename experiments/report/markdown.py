@@ -72,9 +72,9 @@ def _opening(
         found += published.findings(analysis, summary)
         told = published.pairs(analysis)
     found += findings.sentences(analysis, summary, tests, told)
-    if derived := sum(case.box_source == "study" for case in analysis.cases.values()):
+    if derived := sum("study" in (x.box_source, x.ideal_source) for x in analysis.cases.values()):
         found.append(
-            f"In {counted(derived, 'case')} the reference point comes from the fronts that this "
+            f"In {counted(derived, 'case')} the reference box depends on the fronts that this "
             "study found, so the numbers hold within this study only ([Method](#method))."
         )
     if errors := int(analysis.runs["errors"].sum()):

@@ -3,8 +3,6 @@
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
-
 from ..algorithms.catalogue import CATALOGUE
 from ..analysis.indicators import INDICATORS
 from ..analysis.study import Analysis, Case
@@ -14,20 +12,19 @@ from .settings import as_yaml
 from .tables import ABSENT, counted, listed, markdown_table, number, titles
 
 _SOURCES = {
-    "given": ("the config", ""),
-    "bounds": ("the problem's bounds", ""),
-    "front": ("the reference front", ""),
-    "study": (
-        "this study's fronts",
-        "A reference point from this study's fronts is derived from what all its runs found. "
-        "Those cases' numbers change when algorithms or seeds are added, and cannot be set beside "
-        "another study's; `reference_point` fixes the point.",
-    ),
-    "sample": (
-        "random solutions",
-        "Where the reference point comes from random solutions, their best values also stand in "
-        "for the ideal point, so a normalised hypervolume can pass 1.",
-    ),
+    "given": "the config",
+    "bounds": "the problem's bounds",
+    "front": "the reference front",
+    "study": "this study's fronts",
+    "sample": "random solutions",
+}
+_REMARKS = {
+    "study": "A point from this study's fronts is derived from what all its runs found. Those "
+    "cases' numbers change when algorithms or seeds are added, and cannot be set beside another "
+    "study's. The keys `reference_point` and, for a normalised hypervolume, `ideal_point` fix the "
+    "points, and compute no run.",
+    "sample": "Where the reference point comes from random solutions, their best values also stand "
+    "in for the ideal point, so a normalised hypervolume can pass 1.",
 }
 _MATINGS = {
     "random": "at random",
@@ -49,8 +46,8 @@ def section(analysis: Analysis) -> list[str]:
     manifest = analysis.manifest
     versions = ", ".join(f"{name} {version}" for name, version in manifest.versions.items())
     machine = f"{manifest.machine['cpu']} ({manifest.machine['cores']} cores)"
-    used = {case.box_source for case in analysis.cases.values()}
-    remarks = [remark for source, (_, remark) in _SOURCES.items() if source in used and remark]
+    used = {x for case in analysis.cases.values() for x in (case.box_source, case.ideal_source)}
+    remarks = [remark for source, remark in _REMARKS.items() if source in used]
     return [
         "## Method",
         "Within a seed, all algorithms get the same problem, and those of one population size the "
@@ -135,10 +132,14 @@ def _facts(analysis: Analysis, case: Case) -> dict[str, str]:
     runs = runs[(runs["problem"] == case.problem) & (runs["objectives"] == case.objectives)]
     measured = [x for x in INDICATORS.values() if runs[x.column].notna().any()]
     facts = {
-        "Reference point": markdown_text(_point(case)),
-        "Reference point taken from": _SOURCES[case.box_source][0],
-        "Normalised": ", ".join(x.name for x in measured if x.column in case.normalised) or "no",
+        "Reference point": _point(case, case.reference),
+        "Reference point taken from": _SOURCES[case.box_source],
     }
+    if case.ideal:
+        facts["Ideal point"] = _point(case, case.ideal)
+    if case.ideal_source:
+        facts["Ideal point taken from"] = _SOURCES[case.ideal_source]
+    facts["Normalised"] = ", ".join(x.name for x in measured if x.column in case.normalised) or "no"
     users: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for cell in analysis.manifest.cells:
         if cell.case == case.key and not cell.own_variation:
@@ -171,10 +172,10 @@ def _own_variation(analysis: Analysis) -> list[str]:
     return [f"{listed(own)} {verb} own children; crossover and mutation apply to the others only."]
 
 
-def _point(case: Case) -> str:
-    values = [number(value, ".4g") for value in case.reference]
+def _point(case: Case, point: list[float]) -> str:
+    values = [number(value, ".6g") for value in point]
     if case.objective_names:
-        return ", ".join(map(" ".join, zip(case.objective_names, values, strict=True)))
-    if np.ptp(case.reference) == 0 and len(values) > 1:
+        return markdown_text(", ".join(map(" ".join, zip(case.names, values, strict=True))))
+    if len(set(values)) == 1 < len(values):
         return f"{values[0]} in each objective"
     return ", ".join(values)

@@ -74,6 +74,10 @@ class Run:
         """Objectives times this are costs."""
         return np.where(self.maximize, -1.0, 1.0)
 
+    @property
+    def generations(self) -> int:
+        return self.settings["generations"]
+
     def pool(self) -> Pool:
         return Pool(self.sign * self.objectives, self.violation[:, None])
 
@@ -105,6 +109,8 @@ class StoredCase:
     published: bool = False
     """Whether the paper's values are about this problem."""
     reference_point: list[float] | None = None
+    ideal_point: list[float] | None = None
+    penalties: str | None = None
     reference_front: str | None = None
     """A hash of the config's."""
     users_front: bool = False

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, fields
 from functools import cache
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from filelock import FileLock, Timeout
@@ -29,7 +30,10 @@ from .containers import (
 )
 from .records import Known, Manifest, Measuring, Run, StoredCase, StoredCell
 
-__all__ = ["ABSENT", "Damaged", "Store", "machine", "open_store", "package_versions"]
+__all__ = ["ABSENT", "Damaged", "Runs", "Store", "machine", "open_store", "package_versions"]
+
+Runs: TypeAlias = dict[tuple[str, int], Run]
+"""One case's runs, by label and seed."""
 
 ABSENT = (FileNotFoundError, NotADirectoryError)
 _PACKAGES = ("deap-kpareto", "numpy", "deap", "pymoo", "moocore", "scipy")
@@ -118,6 +122,20 @@ class Store:
 
     def path(self, key: str, seed: int) -> Path:
         return self._runs / key / f"{seed}.npz"
+
+    def find_runs(
+        self, case: StoredCase, cells: Sequence[StoredCell], seeds: Sequence[int]
+    ) -> tuple[Runs, list[str]]:
+        """The sound runs of those `cells` that belong to `case`, and what is wrong with others."""
+        runs, damage = {}, []
+        for cell, seed in product((cell for cell in cells if cell.case == case.key), seeds):
+            try:
+                runs[cell.algorithm, seed] = self.find_run(cell, seed, case.measuring)
+            except ABSENT:
+                pass
+            except Damaged as error:
+                damage.append(str(error))
+        return runs, damage
 
     def find_run(self, cell: StoredCell, seed: int, measuring: Measuring | None = None) -> Run:
         """A sound file under one of the cell's keys: if possible, none measured in another way."""

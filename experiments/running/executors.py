@@ -1,7 +1,6 @@
 """Where runs are computed: in local processes, or on Dask. Outcomes come back as they finish."""
 
 import multiprocessing
-import os
 import sys
 import threading
 from collections import deque
@@ -13,7 +12,7 @@ import loky
 
 from ..common.errors import UserError
 from ..results.records import Run
-from .lifetime import follow
+from .lifetime import process_pool
 from .worker import Failure, Task, attempt
 
 Outcomes = Generator[tuple[Task, Run | Failure], None, None]
@@ -21,8 +20,6 @@ Outcomes = Generator[tuple[Task, Run | Failure], None, None]
 _TRIES = 3
 _POLL_SECONDS = 0.1
 """On Windows, Ctrl-C does not end a wait: it is seen only when the wait is over."""
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_ENVIRONMENT = _ONE_THREAD | {"PYTHONHASHSEED": "0"}  # or a set of texts has no fixed order
 _DIED = Failure("its worker process died each time (a crash, or too little memory?)")
 _of_thread = threading.local()
 
@@ -37,7 +34,7 @@ def locally(tasks: Sequence[Task], jobs: int | None) -> Outcomes:
         if not waiting:
             return
         if pool is None:
-            pools.append(pool := _one_process())
+            pools.append(pool := process_pool(1))
         try:
             future = pool.submit(attempt, waiting[0][0])
         except BrokenExecutor:  # it died while idle
@@ -59,12 +56,6 @@ def locally(tasks: Sequence[Task], jobs: int | None) -> Outcomes:
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=bool(running or waiting))
-
-
-def _one_process() -> Any:
-    return loky.ProcessPoolExecutor(
-        1, initializer=follow, initargs=(os.getpid(),), env=_ENVIRONMENT
-    )
 
 
 def on_dask(tasks: Sequence[Task], address: str) -> Outcomes:
@@ -100,7 +91,7 @@ def _attempt_apart(task: Task) -> Run | Failure:
     """
     multiprocessing.current_process().daemon = False  # or it could have no children
     for _ in range(_TRIES):
-        _of_thread.pool = getattr(_of_thread, "pool", None) or _one_process()
+        _of_thread.pool = getattr(_of_thread, "pool", None) or process_pool(1)
         try:
             return _of_thread.pool.submit(attempt, task).result()
         except BrokenExecutor:

@@ -1,4 +1,7 @@
-"""When a worker ends. A new worker loads this first, so it imports nothing that takes long."""
+"""Worker processes, and when they end.
+
+A new worker loads this first, so it imports nothing that takes long.
+"""
 
 import multiprocessing
 import os
@@ -6,6 +9,18 @@ import signal
 import sys
 import threading
 import time
+from typing import Any
+
+import loky
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ENVIRONMENT = _ONE_THREAD | {"PYTHONHASHSEED": "0"}  # or a set of texts has no fixed order
+
+
+def process_pool(size: int) -> Any:
+    return loky.ProcessPoolExecutor(
+        size, initializer=follow, initargs=(os.getpid(),), env=_ENVIRONMENT
+    )
 
 
 def follow(parent: int) -> None:

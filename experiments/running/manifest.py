@@ -63,15 +63,13 @@ def _case(case: SizedProblem, seeds: list[int]) -> StoredCase:
     return StoredCase(
         problem=case.label,
         objectives=spec.objectives,
-        objective_names=case.objective_names,
         encoding=case.problem.encoding,
         varies_by_seed=varies_by_seed(spec),
         published=is_published(spec),
-        reference_point=case.reference_point,
         reference_front=front,
         users_front=front is not None or spec.code is not None,
-        normalize=case.normalize,
         known=digest([describe(spec), front, _instances(case, seeds), package_versions()]),
+        **case.measuring,
     )
 
 

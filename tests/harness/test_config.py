@@ -53,6 +53,8 @@ BAD = [
     ("{name: PO-prob, estimator: strict}", "nowhere:select", "no module 'nowhere'"),
     ("{name: PO-prob, estimator: strict}", "deap.tools:selNSGA3", "ref_points"),
     ("population: 11", "reference_point: [1, 2]", "give 1, or all 5"),
+    ("population: 11", "ideal_point: 0\nreference_point: 1", "must be better than reference_point"),
+    ("population: 11", "ideal_point: 9\nnormalize: false", "no effect with normalize: false"),
     ("population: 11", "crossover: sbx", "sbx cannot cross the bits"),
     ("  - NSGA-II", "\t- NSGA-II", "indent with spaces"),
     ("11", "!!python/object/apply:os.getcwd []", "is not allowed"),

@@ -7,8 +7,7 @@ from pymoo.indicators.igd_plus import IGDPlus
 
 from kpareto_experiments.analysis.boxes import Boxes
 from kpareto_experiments.analysis.hypervolume import hypervolume
-from kpareto_experiments.analysis.indicators import igd_plus
-from kpareto_experiments.analysis.metrics import beaten_percent
+from kpareto_experiments.analysis.indicators import dominated_percent, igd_plus
 from kpareto_experiments.common.dominance import non_dominated
 
 
@@ -81,7 +80,7 @@ def test_igd_plus_is_pymoos():
 
 def test_beaten_means_in_every_objective():
     front = np.array([[1, 5], [2, 4], [3, 3], [4, 2]])
-    assert beaten_percent(front, np.array([[2, 2]])) == 25
+    assert dominated_percent(front, np.array([[2, 2]])).value == 25
 
 
 @pytest.mark.parametrize("m", [2, 3, 4])

@@ -1,16 +1,18 @@
 """The reference box of a study without a known front, and diagnostics of a user's front."""
 
 import json
+import re
 from pathlib import Path
 
 import moocore
 import numpy as np
 import pytest
-from in_process import analysed
+from in_process import analysed, missing
 from pymoo.indicators.igd_plus import IGDPlus
 
 from kpareto_experiments.analysis.diagnostics import front_fault
 from kpareto_experiments.analysis.found import FoundFronts
+from studies import text as report_of
 
 X = np.linspace(0, 1, 50)
 CURVE = np.column_stack([X, 1 - np.sqrt(X)])
@@ -66,8 +68,8 @@ def test_a_penalty_counts_as_infinity_does(penalty, kind, whole_runs):
     assert expected[0] > expected[1] + 0.1 > expected[2] + 0.2
 
 
-def test_a_study_of_nothing_but_penalties_scores_nothing():
-    assert volumes([np.full((3, 2), 1e12), np.empty((0, 2))]) == [0, 0]
+def test_a_large_constant_objective_is_no_penalty():
+    assert volumes([np.c_[CURVE, np.full(50, 2e9)]]) == pytest.approx(volumes([CURVE]))
 
 
 @pytest.mark.parametrize(
@@ -116,6 +118,43 @@ def test_whole_studies_with_penalties_and_with_infinity_agree(study, write, firs
     assert a["hypervolume"].nunique() == 4
     assert analysis.cases["a", 2].curves == analysis.cases["b", 2].curves
     assert {(x.box_source, x.pooled_front) for x in analysis.cases.values()} == {("study", True)}
+
+
+def test_penalties_are_counted_and_can_be_measured(study, write):
+    write("failing.py", FAILING)
+    text = f"problems: {{name: failing:Failing, options: {{penalty: 1e6}}}}\n{SMALL}"
+    detected, kept = study(text), study(text + "penalties: none")
+    fronts = [x.cases["failing:Failing", 2] for x in (detected, kept)]
+    assert fronts[0].reference[1] < 5 and fronts[1].reference[1] > 1e6
+    (note,) = detected.notes
+    assert re.search(r"\d+ of the final solutions .* in f2, .* penalties: none", note)
+    assert not kept.notes
+
+
+def test_with_both_points_a_run_scores_the_same_in_any_study(study, plan, tmp_path):
+    config = "problems: kursawe\nreference_point: [-5, 20]\nnormalize: true\n" + SMALL
+    fewer = config.replace(", PO-count", "").replace("seeds: 2", "seeds: 1")
+    alone, with_more = study(fewer), study(config)
+    assert alone.runs["hypervolume"][0] != with_more.runs["hypervolume"][0]
+    assert "hold within this study only" in report_of(alone)
+    assert "- Ideal point taken from: this study's fronts" in report_of(alone)
+
+    key = "ideal_point: [-20, -12]"
+    assert missing(plan(config + key), tmp_path / "out") == []
+    alone, with_more = study(fewer + key), study(config + key)
+    volume = moocore.hypervolume(alone.cases["kursawe", 2].sample.fronts["NSGA-II"], ref=[-5, 20])
+    for each in (alone, with_more):
+        assert each.runs["hypervolume"][0] == pytest.approx(volume / (15 * 32))
+    assert "hold within this study only" not in report_of(alone)
+    assert "- Ideal point: -20, -12\n" in report_of(alone)
+
+
+def test_an_ideal_point_stands_even_if_the_runs_beat_it(study):
+    text = f"problems: {{name: knapsack, items: 20}}\n{SMALL}"
+    raw, analysis = study(text), study(text + "ideal_point: [10, 1e4]")
+    assert analysis.runs["hypervolume"].tolist() == pytest.approx(raw.runs["hypervolume"] / 1e5)
+    (warning,) = analysis.diagnostics
+    assert "the runs beat ideal_point in f1," in warning
 
 
 def test_scores_are_moocores_and_pymoos_on_the_stated_box(study):

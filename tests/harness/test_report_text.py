@@ -133,7 +133,7 @@ def test_the_reference_box_the_rivals_and_the_evaluations_are_stated():
     report = text(results)
     for expected in (
         "numbers change when algorithms or seeds are added",
-        "In 1 case the reference point comes from the fronts that this study found",
+        "In 1 case the reference box depends on the fronts that this study found",
         "the reference is the pooled front",
         "less itself: a and b. twin is not measured against b.",
         "makes 110 evaluations.",

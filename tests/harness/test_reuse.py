@@ -69,6 +69,7 @@ def _manifest(folder):
     ("old", "new"),
     [
         ("seeds: 2", "seeds: 2\nnormalize: true"),
+        ("variables: 3", "variables: 3, ideal_point: -1"),
         ("seeds: 2", "seeds: 2\ncheckpoints: 5"),
         ("variables: 3", "variables: 3, reference_point: 2"),
         ("variables: 3", "variables: 3, reference_front: front.txt"),
