@@ -13,6 +13,7 @@ import matplotlib
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import Affine2D
@@ -61,18 +62,24 @@ _FAMILIES = {
     "AGE-MOEA2": ("#44AA99", "H"),
 }
 _VARIANTS = {" + archive": "P", " + neighbors": "X", " + tournament": ">"}
-"""A variant has the colour of its family, and a marker of its own."""
+"""A variant has another shade of its family's colour, and a marker of its own."""
+
+
+def _other_shade(colour: str) -> str:
+    """Lighter if it is dark, and else darker, so that it also differs in grey."""
+    rgb = np.array(to_rgb(colour))
+    return to_hex(tuple(0.55 * rgb + (0.45 if rgb.mean() < 0.35 else 0)))
+
+
 _USUAL: dict[str, tuple[str, Any]] = {
     **_FAMILIES,
     **{
-        family + variant: (colour, marker)
+        family + variant: (_other_shade(colour), marker)
         for family, (colour, _) in _FAMILIES.items()
         for variant, marker in _VARIANTS.items()
     },
-    "NSGA-II + neighbors": ("#888888", "8"),
     "NSGA-II, array form": ("#888888", "o"),
     "NSGA-III (DEAP 1.3.1)": ("#56B4E9", "X"),
-    "PO-spread + neighbors": ("#882255", "X"),
     "PO-prob strict": ("#D55E00", "D"),
     "PO-prob inclusive": ("#56B4E9", "D"),
     "PO-prob": ("#D55E00", "D"),
@@ -101,14 +108,16 @@ def looks(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
     return {label: {"color": chosen[label][0], "marker": chosen[label][1]} for label in labels}
 
 
-def panels(count: int, height: float = 2.8, **options: Any) -> tuple[Figure, list[Any]]:
-    """A figure with `count` panels of `height` inches, at most four abreast.
+def panels(
+    count: int, height: float = 2.8, width: float = 3.3, **options: Any
+) -> tuple[Figure, list[Any]]:
+    """A figure with `count` panels of about this size in inches, and up to 14 inches wide.
 
     `options` go to each panel.
     """
-    rows = math.ceil(count / 4)
+    rows = math.ceil(count / (14 // width))
     columns = math.ceil(count / rows)
-    size = (max(3.3 * columns, 7.5), height * rows + 0.7)
+    size = (max(width * columns, 7.5), height * rows + 0.7)
     figure = Figure((7.0, max(4.6, size[1])) if count == 1 else size, layout="constrained")
     grid = figure.add_gridspec(rows, columns)
     return figure, [figure.add_subplot(grid[index], **options) for index in range(count)]

@@ -26,11 +26,13 @@ class Drawn(NamedTuple):
 def with_lines(looks: dict[str, Look], alternate: bool = False) -> dict[str, Look]:
     """Add a line style to each look, so that two lines of one colour can be told apart.
 
-    Lines are solid where they can be. With `alternate`, the styles take turns instead.
+    A variant such as "IBEA + archive" is dashed, and other lines are solid where they can be.
+    With `alternate`, and no variant, the styles take turns instead.
     """
     lined: dict[str, Look] = {}
+    alternate = alternate and not any(" + " in label for label in looks)
     for index, (label, look) in enumerate(looks.items()):
-        first = index % len(_DASHES) if alternate else 0
+        first = index % len(_DASHES) if alternate else int(" + " in label)
         taken = [other["linestyle"] for other in lined.values() if other["color"] == look["color"]]
         lined[label] = look | {"linestyle": min(_DASHES[first:] + _DASHES[:first], key=taken.count)}
     return lined

@@ -28,10 +28,11 @@ def draw(case: Case, sample: Sample, labels: list[str]) -> Figure:
     is_scatter = m in (2, 3)
     reference = sample.reference if is_scatter and len(sample.reference) else None
     shown = style.names(case.objective_names or [], 24)
-    height = 3.0 if m == 3 else 2.8
-    if not is_scatter:  # room for slanted names
-        height += 0.07 * max(map(len, shown.values()), default=0)
-    figure, panels = style.panels(len(sample.fronts), height, projection="3d" if m == 3 else None)
+    if m == 3:  # the axes' labels take much of a panel
+        figure, panels = style.panels(len(sample.fronts), 4.6, 4.6, projection="3d")
+    else:
+        slanted = 0 if is_scatter else max(map(len, shown.values()), default=0)
+        figure, panels = style.panels(len(sample.fronts), 2.8 + 0.07 * slanted)
     by_label = views(sample)
     if not is_scatter and not case.objective_names:
         by_label = on_one_scale(by_label)

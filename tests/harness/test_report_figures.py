@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -131,10 +132,10 @@ def test_a_variant_and_its_family_get_different_lines(others):
     labels = ["NSGA-II", *others[:2], "NSGA-II + archive", *others[2:]]
     results = study({("p", m, x): [0.4, 0.5] for m in (2, 3) for x in labels}, normalize=True)
     for figure in (final(results).figure, convergence.draw(results).figure):
-        black = [x for x in figure.axes[0].lines if x.get_color() == "#000000"]
-        for lines in (black, figure.legends[0].get_lines()):
-            styles = {x.get_marker(): x.get_linestyle() for x in reversed(lines)}
-            assert (styles["o"], styles["P"]) == ("-", "--")
+        for lines in (figure.axes[0].lines, figure.legends[0].get_lines()):
+            family, variant = (next(x for x in lines if x.get_marker() == each) for each in "oP")
+            assert (family.get_linestyle(), variant.get_linestyle()) == ("-", "--")
+            assert np.mean(to_rgb(variant.get_color())) > np.mean(to_rgb(family.get_color())) + 0.3
 
 
 def test_the_algorithms_of_a_large_study_look_as_they_do_alone():
@@ -143,7 +144,7 @@ def test_the_algorithms_of_a_large_study_look_as_they_do_alone():
     labels += ["PO-prob strict", "PO-prob inclusive", "PO-spread", "PO-spread + neighbors"]
     looks = style.looks([*labels, "mine", "PO-search"])
     assert all(style.looks([label])[label] == looks[label] for label in labels)
-    assert looks["IBEA + archive"]["color"] == looks["IBEA"]["color"]
+    assert all(looks[f"{peer} + archive"]["color"] != looks[peer]["color"] for peer in peers)
     assert [x["color"] for x in looks.values()].count(looks["PO-search"]["color"]) == 1
 
 
@@ -203,6 +204,12 @@ def test_fronts_draw_whatever_is_left_of_them(m, tmp_path):
     assert "no feasible solution" in figure.axes[0].get_title()
     assert "1 point beyond the axes" in figure.axes[2].get_title()
     assert "Grey" not in figure.get_suptitle()
+
+
+def test_fronts_in_three_dimensions_get_large_panels():
+    figure = picture(sample(3, **{label: simplex(3) for label in "abcd"}))
+    figure.draw_without_rendering()
+    assert min(min(axes.bbox.size) for axes in figure.axes) > 4 * figure.dpi
 
 
 def test_the_reference_front_is_named_where_it_is_drawn():
