@@ -12,10 +12,11 @@ from typing import Any
 from .common.errors import UserError
 from .common.escape import csv_text
 from .common.files import write_atomically
+from .problems.headers import RUN_COLUMNS
 from .problems.objects import text_of
 from .results.records import CaseKey
 from .results.store import open_store
-from .solutions import RUN_COLUMNS, Filter, Front, final_fronts, free_name, objective_columns
+from .solutions import Filter, Front, final_fronts, free_name, objective_columns
 
 _EXACT_IN_A_SHEET = 10**15
 

@@ -12,14 +12,13 @@ from numpy.typing import NDArray
 from .common.arrays import Floats, Pool
 from .common.dominance import front_rows
 from .common.errors import UserError, suggest
+from .problems.headers import RUN_COLUMNS
 from .results.genomes import are_whole, parsed
 from .results.records import Manifest, Run, StoredCase, StoredCell
 from .results.store import Store
 
 if TYPE_CHECKING:
     import pandas as pd
-
-RUN_COLUMNS = ("problem", "objectives", "algorithm", "seed")
 
 
 class Filter(NamedTuple):

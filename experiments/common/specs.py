@@ -99,6 +99,10 @@ class RunSpec:
         return checkpoint_generations(self.generations, self.checkpoints)
 
 
+def default_names(objectives: int) -> list[str]:
+    return [f"f{number}" for number in range(1, objectives + 1)]
+
+
 def checkpoint_generations(generations: int, checkpoints: int) -> list[int]:
     """Evenly spaced, from generation 0 to the last."""
     return np.unique(np.linspace(0, generations, checkpoints + 1).round().astype(int)).tolist()

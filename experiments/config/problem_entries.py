@@ -49,8 +49,9 @@ def cases(entry: ProblemEntry, config: Config, folder: Path) -> Iterator[SizedPr
     on_error = "worst" if settings["on_error"] == "worst" else None
     for posed in _listed(entry, family, folder) if family else _others(entry, folder):
         spec, m = replace(posed, on_error=on_error), posed.objectives
-        names = _names(entry, m)
-        front = _front(settings["reference_front"], m, folder)
+        names, file = _names(entry, m), settings["reference_front"]
+        with blaming("reference_front"):
+            front = datafiles.read_front(path_of(folder, file), m, names) if file else None
         with blaming("name", code=spec.code), imported(spec.code):
             problem = build(spec, 0)
         if front is not None and varies_by_seed(spec):
@@ -150,8 +151,3 @@ def _box(settings: dict[str, Any], m: int, sign: float | Floats) -> dict[str, An
     if ideal and reference and (sign * np.subtract(ideal, reference) >= 0).any():
         raise Fault("ideal_point", "it must be better than reference_point in every objective")
     return box | {"normalize": True} if ideal else box
-
-
-def _front(name: str | None, m: int, folder: Path) -> Floats | None:
-    with blaming("reference_front"):
-        return datafiles.read_front(path_of(folder, name), m) if name else None

@@ -10,7 +10,8 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import UserError
 from ..common.files import read_text
-from ..common.specs import Instance
+from ..common.specs import Instance, default_names
+from .headers import by_header
 from .points import read_points
 
 MAX_BYTES = 64 * 2**20
@@ -71,10 +72,12 @@ def read_knapsack(path: Path) -> Instance:
     return Instance(weights, profits, np.array(capacities))
 
 
-def read_front(path: Path, objectives: int) -> Floats:
-    """Read one point per line; a fault is reported with its line."""
+def read_front(path: Path, objectives: int, names: list[str] | None = None) -> Floats:
+    """Read one point per line; a fault is reported with its line. A header picks the columns."""
+    lines = read_text(path, MAX_BYTES).split("\n")
     try:
-        points = read_points(read_text(path, MAX_BYTES), objectives)
+        lines, places = by_header(lines, names or default_names(objectives), bool(names))
+        points = read_points(lines, objectives)[:, places]
     except ValueError as error:
         raise UserError(f"{path}, {error}") from error
     if not len(points):

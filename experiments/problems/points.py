@@ -23,9 +23,9 @@ class _Line(NamedTuple):
     """Without its comment."""
 
 
-def read_points(text: str, width: int) -> Floats:
+def read_points(written: list[str], width: int) -> Floats:
     """Finite numbers of shape (n, width), below any title and header, and without an index."""
-    lines = [_Line(i, line, _content(line)) for i, line in enumerate(text.split("\n"), 1)]
+    lines = [_Line(i, line, _content(line)) for i, line in enumerate(written, 1)]
     lines = [line for line in lines if _WORD.search(line.content)]
     start, skipped = _first_point(lines, width)
     lines = lines[start:]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..common.arrays import Floats, Ints, Pool
 from ..common.dominance import front_rows
+from ..common.specs import default_names
 from ..config.schema import Config
 
 CaseKey: TypeAlias = tuple[str, int]
@@ -132,7 +133,7 @@ class StoredCase:
 
     @property
     def names(self) -> list[str]:
-        return self.objective_names or [f"f{j + 1}" for j in range(self.objectives)]
+        return self.objective_names or default_names(self.objectives)
 
     @property
     def measuring(self) -> Measuring:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
+from in_process import analysed
 
 from kpareto_experiments.common.errors import UserError
 from kpareto_experiments.problems.datafiles import read_front, read_knapsack
@@ -64,6 +65,55 @@ def test_fronts_as_they_are_saved(write, text):
 def test_a_bad_point_is_refused_with_its_line(write, above, row):
     with pytest.raises(UserError, match=f"line {1 + bool(above)}: "):
         read_front(write("f", f"{above}{row}\n1,0\n"), 2)
+
+
+SWAPPED = FRAME.set_axis(["cost", "mass"], axis=1)[["mass", "cost"]]
+NAMED = {
+    "plain": SWAPPED.to_csv(index=False),
+    "an index": SWAPPED.to_csv(),
+    "decimal commas": "Run 1\n" + SWAPPED.to_csv(sep=";", decimal=","),
+    "NumPy": "# mass, cost\n" + SWAPPED.to_csv(sep=" ", index=False, header=False),
+    "R": '"mass" "cost"\n"1" 1 0\n"2" 0.646 0.125\n"3" 0 1',
+    "units": SWAPPED.to_csv(index=False, header=["Mass (kg)", "COST [€]"]),
+    "more columns": SWAPPED.assign(note='a, "#1"', x=[1, None, 2]).to_csv(index=False) + "# end\n",
+    "a title": "mass against cost\n" + FRAME.to_csv(index=False, header=["cost", "mass"]),
+    "only a title": "mass against cost\n" + PLAIN,
+    "a named index": SWAPPED.to_csv(index_label="run"),
+    "other names": "price,weight\n" + PLAIN,
+}
+
+
+@pytest.mark.parametrize("text", NAMED.values(), ids=NAMED)
+def test_a_header_tells_the_columns(write, text):
+    assert read_front(write("f", text), 2, ["cost", "mass"]).tolist() == FRONT
+
+
+def test_columns_are_rotated_the_right_way(write):
+    assert read_front(write("f", "f2,f3,f1\n2,3,1\n"), 3).tolist() == [[1, 2, 3]]
+    assert read_front(write("f", "f0,f1\n1,2\n"), 2).tolist() == [[1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("mass,price\n1,2", "line 1: .* does not fit objective_names"),
+        ("x,mass,cost\n1,2,3\n1,,3\n", "line 3: expected 2 finite numbers"),
+        ("x,mass,cost\n1,2,3\n1,2\n", "line 3: expected 2 finite numbers"),
+        ("problem,objectives,algorithm,seed,cost,mass\np,2,a,0,1,2\nq,2,a,0,1,2", "several cases"),
+    ],
+)
+def test_a_header_that_leaves_doubt_is_refused(write, text, message):
+    with pytest.raises(UserError, match=message):
+        read_front(write("f", text), 2, ["cost", "mass"])
+
+
+def test_exported_solutions_are_a_reference_front(kpareto, plan, tmp_path):
+    config = "problems: {name: knapsack, items: 20, instance: 1, objective_names: [seed, -gain]}\n"
+    config += "algorithms: NSGA-II\npopulation: 8\ngenerations: 3\nseeds: 1\n"
+    analysed(plan(config), tmp_path / "out")
+    kpareto("solutions", tmp_path / "out", "--pooled", "--out", tmp_path / "best.csv")
+    runs = analysed(plan(config + "reference_front: best.csv"), tmp_path / "out").runs
+    assert (runs["igd_plus"].item(), runs["front_percent"].item()) == (0, 100)
 
 
 def test_an_index_is_never_an_objective(write):
