@@ -23,10 +23,14 @@ def read(folder: Path, file: str, *studies: str) -> pd.DataFrame:
 
 
 def means(folder: Path, *studies: str) -> pd.DataFrame:
-    """A row per case, and a column per measure and algorithm."""
+    """A row per case, and a column per measure and algorithm.
+
+    `score` is the share of the known front's hypervolume, which is the same in any study. Without
+    such a front it is the hypervolume, which holds within its own study only.
+    """
     runs = read(folder, "runs.csv", *studies)
-    runs["front_volume"] = runs.hypervolume / runs.front_percent
-    measures = ["hypervolume", "igd_plus", "front_volume"]
+    runs["score"] = runs.front_percent.fillna(runs.hypervolume)
+    measures = ["hypervolume", "igd_plus", "front_percent", "score"]
     return runs.pivot_table(measures, "case", "algorithm", sort=False, dropna=False)
 
 
@@ -45,7 +49,7 @@ def among(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
 
 def percent_of_best(table: pd.DataFrame, peers: Iterable[str]) -> pd.DataFrame:
     """Each algorithm's hypervolume in percent of the best peer's."""
-    volumes = table["hypervolume"]
+    volumes = table["score"]
     return 100 * volumes.div(among(volumes, peers).max(axis=1), axis=0)
 
 
@@ -57,7 +61,7 @@ def case_table(
     distance_ratios = distances[ours] / among(distances, peers).min(axis=1)
     columns = {
         "Hypervolume": volumes[ours].map("{:.4f}".format),
-        "Best peer": among(volumes, peers).idxmax(axis=1),
+        "Best peer": among(table["score"], peers).idxmax(axis=1),
         "% of it": percent_of_best(table, peers)[ours].map("{:.2f}".format),
         **(more or {}),
         "IGD+ over the least of a peer": distance_ratios.map("{:.2f}".format),

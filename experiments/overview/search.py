@@ -30,24 +30,25 @@ DRAWN = [OURS, "IBEA + archive", "IBEA", "SPEA2+SDE", "NSGA-II"]
 
 
 def _continuous(folder: Path) -> pd.DataFrame:
-    """The search's study, with PO-spread and more peers wherever their box is the same.
-
-    It is the same if both studies give the known front the same hypervolume.
-    """
-    ours = means(folder, "continuous")
+    """The search's study, with PO-spread and more peers wherever the front is known."""
     others = means(folder.parent / "operators", *spread.STUDIES)
     others = others.rename(columns={"NSGA-II": RANDOM_NSGA2})
-    volumes = [x["front_volume"].max(axis=1).reindex(ours.index) for x in (ours, others)]
-    same_box = ours.index[np.isclose(volumes[0], volumes[1], rtol=1e-3)]
+    has_front = others["front_percent"].notna().any(axis=1)
     wanted = others.columns.get_level_values("algorithm").isin([*MORE_PEERS, "PO-spread"])
-    return ours.join(others.loc[same_box, wanted])
+    return means(folder, "continuous").join(others.loc[has_front, wanted])
 
 
 def _case_table(table: pd.DataFrame) -> str:
     percents = percent_of_best(table, WITH_ARCHIVE)[OURS]
     texts = percents.map(lambda percent: ABSENT if np.isnan(percent) else f"{percent:.2f}")
     more = {"% of the best peer with an archive": texts}
-    return case_table(table, OURS, [*PEERS, *MORE_PEERS], more)
+    of_all = percent_of_best(table, [*PEERS, *MORE_PEERS, *WITH_ARCHIVE])[OURS][percents.notna()]
+    return (
+        f'{case_table(table, OURS, [*PEERS, *MORE_PEERS], more)}\n\n"Best peer" leaves out those '
+        f"with an archive. Where they ran, {OURS} has {of_all.mean():.1f}% of the best of all "
+        f"peers on average, {of_all.min():.1f}% at worst, and at least 99% in "
+        f"{(of_all >= 99).sum()} of {len(of_all)} cases."
+    )
 
 
 def _parts_table(groups: dict[str, pd.DataFrame]) -> str:
@@ -79,12 +80,13 @@ def write_overview(folder: Path) -> None:
         "An IGD+ ratio below 1 is a win.",
         "![Hypervolume of each algorithm in percent of the best peer](overview.png)",
         "## Continuous benchmarks",
-        f"The peers are {', '.join(PEERS)}, each with its own tournament. Wherever the operators' "
-        f"studies have the same reference box, {', '.join(MORE_PEERS)} are added from there.",
+        f"The peers are {', '.join(PEERS)}, which all mate by tournament. Where the front is "
+        f"known, {', '.join(MORE_PEERS)} are added from the operators' studies. The two badly "
+        "scaled cases repeat DTLZ1 in other units.",
         _case_table(benchmarks),
         verdict_table(folder, OURS, ["continuous"]),
         "## DEAP programs",
-        "The peers are NSGA-II and IBEA, each with its own tournament.",
+        "We wrote these programs. The peers are NSGA-II and IBEA, which both mate by tournament.",
         _case_table(toolboxes),
         verdict_table(folder, OURS, [f"programs-{name}" for name in BUDGETS]),
         "## What each part contributes",

@@ -4,9 +4,11 @@ import csv
 import runpy
 import shutil
 import statistics
+from dataclasses import replace
 
 import pytest
 
+from kpareto_experiments.results.store import Store
 from pages import ROOT
 
 RESULTS = ROOT / "results"
@@ -73,3 +75,16 @@ def test_a_gain_is_over_the_peer_that_mates_in_the_same_way(remade):
     for cells, mating in zip(found, ["", " + tournament"], strict=True):
         gain = 100 * (volumes["PO-spread" + mating] / volumes["IBEA" + mating] - 1)
         assert cells[5].split()[0] == f"{gain:+.1f}"
+
+
+def test_the_studies_that_share_a_table_pose_the_same_problems():
+    def posed(*studies):
+        found = {}
+        for manifest in (Store(RESULTS / study).read_manifest() for study in studies):
+            for cell in manifest.cells:
+                case = next(case for case in manifest.cases if case.key == cell.case)
+                budget = [cell.settings[key] for key in ("problem", "population", "generations")]
+                found[case.key] = [*budget, manifest.seeds, replace(case, known=None)]
+        return found
+
+    assert posed("search/continuous") == posed("operators/continuous", "operators/shapes")
