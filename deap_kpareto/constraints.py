@@ -31,9 +31,10 @@ def po_constrained(
         A row of objective values for each item. NaN and masked cells are refused.
     constraints : array_like of shape (n, c)
         A row of constraint values for each item, likewise without NaN.
-    low, high : float or array_like of shape (c,), optional
-        A row is feasible if `low <= constraints <= high`. The default is g(x) <= 0. For an
-        equality, give a small interval.
+    low : float or array_like of shape (c,), optional
+        A row is feasible if `low <= constraints <= high`. For an equality, give a small interval.
+    high : float or array_like of shape (c,), optional
+        With both defaults, a constraint is g(x) <= 0.
     maximize : bool or sequence of bool, optional
         Whether larger is better, for all columns or for each. By default, smaller is better.
     log : bool, optional

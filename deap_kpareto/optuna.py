@@ -31,8 +31,12 @@ class POElite:
         The number of parents. By default it is the `population_size` of the study's sampler, and
         any other number gives a warning. Set it only if a sampler of your own wraps the genetic
         one, and so hides its size.
-    method, estimator, distinct
-        As for `po_select`.
+    method : {"spread", "count", "prob"}, optional
+        The selection rule, as for `po_select`.
+    estimator : {"inclusive", "strict"}, optional
+        For the method "prob".
+    distinct : bool, optional
+        If true, one trial of each objective vector competes, and copies fill what is left.
 
     Examples
     --------

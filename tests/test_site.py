@@ -2,8 +2,10 @@
 
 import re
 
+import griffe
+
 import deap_kpareto
-from assemble import gather
+from assemble import PACKAGES, ROOT, gather
 from generated import api_pages, gallery_pages
 
 
@@ -44,3 +46,31 @@ def test_the_gallery_shows_what_an_example_prints_and_draws(write, tmp_path):
 def test_the_api_reference_has_every_name_of_the_package():
     documented = re.findall(r"^::: .*\.(\w+)$", "".join(api_pages().values()), re.M)
     assert {*deap_kpareto.__all__, "plot_front", "load_study"} <= set(documented)
+
+
+def wrong_defaults(documented):
+    """The parameters for which a page would show another default than the signature has."""
+    for member in documented.members.values() if documented.is_class else ():
+        if not member.is_alias and not member.name.startswith("_"):
+            yield from wrong_defaults(member)
+    for section in documented.docstring.parse("numpy") if documented.docstring else ():
+        for shown in section.value if section.kind.value.endswith("parameters") else ():
+            default = documented.parameters[shown.name].default
+            if shown.name[0] != "*" and str(shown.default).replace('"', "'") != str(default):
+                yield f"{documented.name}({shown.name}={default}) shows {shown.default}"
+
+
+def test_parameters_that_share_a_line_are_found_to_share_a_default(write):
+    docstring = 'Parameters\n    ----------\n    a, b : int\n    c : {"x", "y"}\n    d : int'
+    path = write("few.py", f'def f(a=1, b=2, c="y", d=4):\n    """F.\n\n    {docstring}\n    """')
+    module = griffe.load("few", search_paths=[path.parent])
+    assert list(wrong_defaults(module["f"])) == ["f(b=2) shows 1", "f(c='y') shows \"x\""]
+
+
+def test_the_api_reference_shows_the_defaults_of_the_signatures():
+    loader = griffe.GriffeLoader(search_paths=[ROOT], allow_inspection=False)
+    for folder in PACKAGES:
+        loader.load(folder)
+    paths = re.findall(r"^::: (.*)$", "".join(api_pages().values()), re.M)
+    public = (loader.modules_collection[x.replace("kpareto_exp", "exp")] for x in paths)
+    assert "\n".join(wrong for each in public for wrong in wrong_defaults(each)) == ""
