@@ -26,6 +26,8 @@ _NUMBERS = frozenset([bool, int, float, *(np.dtype(code).type for code in _NUMPY
 _SEQUENCES = (list, tuple, deque, array.array, np.ndarray)
 _CONTAINERS = (*_SEQUENCES, Set, Mapping, str, bytes, int, float)
 _BUILT_IN = frozenset([*_SEQUENCES, set, frozenset, dict, OrderedDict, str, bytes, *_NUMBERS])
+_IMMUTABLE_TYPE = 1 << 8
+"""The flag of a type that is not written in Python."""
 _NAMELESS: dict[int, tuple[Any, bytes]] = {}
 """By `id`: the classes and callables that only their identity tells apart, each with a token."""
 
@@ -203,10 +205,7 @@ def _instance(value: Any, met: dict[int, int], is_individual: bool = False) -> b
         attributes.pop("fitness", None)
     if kind is object:
         return _token(value)
-    is_compiled = any(
-        isinstance(vars(each).get("__new__"), BuiltinFunctionType) for each in kind.__mro__[:-1]
-    )
-    if not is_compiled:
+    if not any(map(_is_compiled, kind.__mro__[:-1])):
         label = kind.__qualname__.encode() if is_individual else _content(kind, met)
         return _joined(label, [_content(attributes, met)])
     try:
@@ -218,6 +217,12 @@ def _instance(value: Any, met: dict[int, int], is_individual: bool = False) -> b
         return _joined(b"global", [_content(kind, met), recipe.encode()])
     parts = [_without_fitness(x) if type(x) is dict else x for x in recipe[:3]]
     return _joined(b"object", [_content([*parts, *(list(x or ()) for x in recipe[3:5])], met)])
+
+
+def _is_compiled(kind: type) -> bool:
+    """Whether its objects may have a state that is not in their attributes."""
+    has_own_layout = isinstance(vars(kind).get("__new__"), BuiltinFunctionType)
+    return has_own_layout or bool(kind.__flags__ & _IMMUTABLE_TYPE)
 
 
 def _without_fitness(attributes: dict[Any, Any]) -> dict[Any, Any]:

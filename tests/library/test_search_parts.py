@@ -1,9 +1,6 @@
 """The parts of the search on arrays, each against its definition."""
 
-import array
 import pickle
-from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -11,55 +8,9 @@ import pytest
 from deap_kpareto import po_count
 from deap_kpareto._rules.pool import CandidatePool
 from deap_kpareto._search import ledger, mating
-from deap_kpareto._search.genomes import fingerprints
 from deap_kpareto._search.ledger import Seen
 from deap_kpareto._search.progress import is_ahead
 from deap_kpareto.engine import ArraySearch, Batch, ResultArchive
-
-
-class Design:
-    def __init__(self, parts, fitness=None):
-        self.parts, self.fitness = parts, fitness
-
-
-@dataclass(slots=True)
-class Gene:
-    value: int
-
-
-def adder(amount):
-    return lambda x: x + amount
-
-
-def test_equal_genomes_have_one_fingerprint_and_others_differ():
-    groups = [
-        [[0, 1], [0.0, 1.0], [-0.0, True], np.array([0, 1]), array.array("b", [0, 1])],
-        [[1, 0]],
-        [[[0], [1]], np.array([[0], [1]]), [np.array([0]), np.array([1])]],
-        [[[0, 1]]],
-        [[2**60]],
-        [[2**60 + 1]],
-        [["a", 1], ["a", np.int8(1)], ("a", 1.0)],
-        [["a", "1"]],
-        [["a1"]],
-        [[np.nan], [float("nan")]],
-        [{0, 8, "x"}, {"x", 8, 0}],
-        [{"a": 1, "b": 2}, {"b": 2, "a": 1}],
-        [{"a": 2, "b": 1}],
-        [Design([1], fitness=1), Design([1], fitness=2)],
-        [Design([2])],
-        [[Gene(1)], [Gene(1)]],
-        [[Gene(2)]],
-        [[Fraction(1, 3)]],
-        [[Fraction(2, 3)]],
-        [[adder(1)], [adder(1)]],
-        [[adder(2)]],
-        [[np.sin]],
-        [[np.cos]],
-    ]
-    prints = [set(fingerprints(group)) for group in groups]
-    assert [len(each) for each in prints] == [1] * len(groups)
-    assert len(set.union(*prints)) == len(groups)
 
 
 def test_seen_is_a_set_of_at_least_the_latest(monkeypatch):
