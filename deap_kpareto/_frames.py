@@ -13,6 +13,7 @@ import pandas as pd
 from deap import base
 
 from ._fitness import count_objectives, weights_of
+from ._search.genomes import ignored_attributes
 
 Columns: TypeAlias = list[tuple[Hashable, Any]]
 
@@ -86,6 +87,24 @@ def genome_columns(individuals: list[Any], genes: Sequence[Hashable] | None) -> 
         keys = dict.fromkeys(itertools.chain.from_iterable(genomes))
         return [(key, _gene_column([_cell(each.get(key)) for each in genomes])) for key in keys]
     return [("genome", [str(each) if isinstance(each, str) else _text(each) for each in genomes])]
+
+
+def history_columns(individuals: list[Any]) -> Columns:
+    """For the individuals of a search's history: their by-products, and why any has failed."""
+    if not any("failure" in getattr(each.fitness, "__dict__", ()) for each in individuals):
+        return []
+    failures = [getattr(each.fitness, "failure", None) for each in individuals]
+    # What a failed individual holds may still be its parent's.
+    found = [
+        {} if failure else ignored_attributes(each)
+        for each, failure in zip(individuals, failures, strict=True)
+    ]
+    names = dict.fromkeys(itertools.chain.from_iterable(found))
+    return [
+        (name, _gene_column([_cell(each.get(name)) for each in found]))
+        for name in names
+        if name != "fitness" and not name.startswith("_")
+    ] + [("failure", failures)]
 
 
 def _labels(argument: str, given: Sequence[Hashable] | None, letter: str, count: int) -> list[Any]:

@@ -18,7 +18,7 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("tables need pandas: pip install pandas", name="pandas") from error
 
-from ._frames import genome_columns, objective_columns, violation_columns
+from ._frames import genome_columns, history_columns, objective_columns, violation_columns
 from ._inputs import Floats, Ints, check_choice, whole
 from ._rules.decision import representative
 from ._rules.penalties import detects
@@ -276,7 +276,7 @@ def to_frame(
     Parameters
     ----------
     individuals : iterable
-        A population, a hall of fame or an archive.
+        A population, a hall of fame, an archive, or the `history` of a search.
     names : sequence of str, optional
         A name for each objective. The default is `f1`, `f2` and so on.
     genes : sequence of str, optional
@@ -291,7 +291,9 @@ def to_frame(
         constraints, `violation` is the sum of the positive violations: 0 is feasible, and NaN is
         unknown. The genome follows. Flat sequences of one length get a column for each gene, and
         dicts and plain objects one for each key or attribute. Any other genome, such as a tree or
-        a set, is text in the column `genome`. A name that is taken gets `_2` appended.
+        a set, is text in the column `genome`. A history then has a column for each other attribute
+        of its individuals, and `failure`, which says why an evaluation failed. A name that is taken
+        gets `_2` appended.
 
     Examples
     --------
@@ -319,9 +321,8 @@ def to_frame(
     fitnesses = [individual.fitness for individual in individuals]
     objectives = objective_columns(fitnesses, names)
     columns: dict[Hashable, Any] = {}
-    for name, cells in (
-        objectives + violation_columns(fitnesses) + genome_columns(individuals, genes)
-    ):
+    genomes, by_products = genome_columns(individuals, genes), history_columns(individuals)
+    for name, cells in objectives + violation_columns(fitnesses) + genomes + by_products:
         columns[_free_name(name, columns)] = cells
     return pd.DataFrame(columns)
 

@@ -78,6 +78,9 @@ def attempt_copy(evaluate: Evaluate, parcel: Parcel, seed: int | None) -> Parcel
     individual = parcel.opened()
     before = parcel.reply(individual).data
     outcome = attempt(evaluate, individual, seed)
+    if isinstance(outcome.error, SystemExit):  # raised again, it would end the program silently
+        error = RuntimeError(f"evaluate called sys.exit({outcome.error.code!r}) in a worker")
+        outcome = outcome._replace(error=error)
     try:
         parcel.answer(parcel.reply(outcome.error))
     except Exception:  # many exceptions cannot be unpickled, and the traceback says enough
@@ -120,7 +123,6 @@ def assign(individual: Any, outcome: Outcome) -> None:
     objectives = _fitness.count_objectives([fitness])
     if outcome.failure is not None:
         fitness.values = (np.nan,) * objectives
-        fitness.failure = outcome.failure.strip().splitlines()[-1]
         return
     if violation is not None:
         fitness.constraint_violation = violation
@@ -147,8 +149,6 @@ def raise_failure(individual: Any, outcome: Outcome) -> None:
     error = outcome.error or RuntimeError(outcome.failure)
     if outcome.error is not None and error.__traceback__ is None:  # it is from another process
         error.__cause__ = RuntimeError(f"in a worker:\n{outcome.failure}")
-    if isinstance(error, SystemExit) and error.__traceback__ is None:
-        error = RuntimeError(f"evaluate called sys.exit({error.code!r}) in a worker")
     explain(error, "toolbox.evaluate", [individual], REMEDY)
     raise error
 

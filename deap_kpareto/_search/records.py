@@ -3,6 +3,7 @@
 import sys
 import time
 import warnings
+from itertools import dropwhile
 from typing import Any
 
 from deap import tools
@@ -35,8 +36,8 @@ class Records:
         """Note one evaluation."""
         self.recent.append(individual)
         if self.history is not None:
-            if failure is None:
-                individual.fitness.failure = None  # by this, `to_frame` knows a history
+            # By this attribute, `to_frame` also knows a history from a population.
+            individual.fitness.failure = failure and _summary(failure)
             self.history.append(individual)
         if failure is not None:
             if not self.logbook.errors:
@@ -103,3 +104,9 @@ class Records:
                 f"{sum(self.logbook.select('nevals'))} evaluations",
                 stacklevel=4,
             )
+
+
+def _summary(failure: str) -> str:
+    """A traceback without its frames, and without the errors that led to it."""
+    last = failure.rpartition("Traceback (most recent call last):\n")[2]
+    return " ".join(dropwhile(lambda line: line.startswith(" "), last.splitlines()))
