@@ -30,15 +30,22 @@ def by_generations(run: Run, saving: Saving, is_noisy: bool) -> str:
         if standing.reason:
             break
         saving.snapshot_if_due()
-        children = _take_waiting(run) or search.breed(search.lambda_)
+        # Only a resumed run has individuals that wait, or a part of a generation done.
+        children = _take_waiting(run)
+        if (count := search.lambda_ - len(run.records.recent) - len(children)) > 0:
+            children += search.breed(count)
         if not children:
             standing.reason = "exhausted"
             break
-        room = (run.limits.evaluations or math.inf) - search.evaluations
-        if room < len(children):
-            search.withdraw(children[int(room) :])
-            children = children[: int(room)]
-        _evaluate_generation(run, children, is_noisy)
+        if standing.stored and not _fits_journal(run, children):
+            search.withdraw(children)
+            _take_in_journal(run, saving)
+            continue
+        room = int(min(len(children), _evaluations_left(run)))
+        search.withdraw(children[room:])
+        _evaluate_generation(run, children[:room], is_noisy)
+    if run.records.recent:
+        run.end_generation()
     return standing.reason
 
 
@@ -80,23 +87,23 @@ def _evaluate_generation(run: Run, children: list[Any], is_noisy: bool) -> None:
     run.end_generation()
 
 
-def _stored_for(run: Run, children: list[Any]) -> dict[int, Entry]:
-    """By row, the journal's evaluations of a generation that is being bred again.
+def _fits_journal(run: Run, children: list[Any]) -> bool:
+    """Whether a generation that is bred again has the children that the journal holds.
 
-    It has the same children as before, unless the operators have a random generator of their own.
-    Then the journal's individuals take the places of the new ones in `children`.
+    It has not if the operators have a random generator of their own, or after a run with workers.
     """
-    search, found = run.search, {}
-    for row, child in enumerate(children):
-        ticket = search.ticket(child)
-        if entry := run.standing.stored.pop(ticket, None):
-            if entry.fingerprint != search.engine.fingerprint(ticket):
-                search.withdraw([child])
-                search.expect([entry.individual])
-                children[row] = entry.individual
-            if is_evaluated(entry.individual):
-                found[row] = entry
-    return found
+    entries = [run.standing.stored.get(run.search.ticket(child)) for child in children]
+    return all(
+        entry.fingerprint == run.search.engine.fingerprint(entry.ticket)
+        for entry in entries
+        if entry and is_evaluated(entry.individual)
+    )
+
+
+def _stored_for(run: Run, children: list[Any]) -> dict[int, Entry]:
+    """By row, the journal's evaluations of these children."""
+    entries = [run.standing.stored.pop(run.search.ticket(child), None) for child in children]
+    return {row: x for row, x in enumerate(entries) if x and is_evaluated(x.individual)}
 
 
 def as_results_arrive(run: Run, saving: Saving, workers: Workers) -> str:
@@ -168,7 +175,7 @@ def _receive(run: Run, individual: Any) -> bool:
 
 
 def _take_in_journal(run: Run, saving: Saving) -> None:
-    """The order of arrival cannot be repeated, so the journal's results are simply taken in."""
+    """Where the run cannot be repeated step by step, the journal's results are simply received."""
     search, standing = run.search, run.standing
     under_way = {search.ticket(each): each for each in standing.waiting}
     for ticket in list(standing.stored):
