@@ -6,6 +6,7 @@ without what was set on them later, and with a copy of the random generator.
 
 import io
 import pickle
+import secrets
 from collections.abc import Callable, Iterable
 from functools import partial
 from types import FunctionType
@@ -17,6 +18,9 @@ from deap import creator, gp
 from .settings import described
 
 _DEAP_ARRAY = creator.class_replacers[np.ndarray]
+_DEAP_CLASSES = (creator.MetaCreator, gp.MetaEphemeral)
+_SENT: dict[bytes, type] = {}
+"""By token: those of DEAP's classes that have gone to another process, or have come from one."""
 
 
 class _Pickler(pickle.Pickler):
@@ -25,6 +29,8 @@ class _Pickler(pickle.Pickler):
         self.table = table
 
     def reducer_override(self, value: Any) -> Any:
+        if self.table is not None and isinstance(value, _DEAP_CLASSES):
+            return _by_token(value)
         if self.table is not None and isinstance(value, type | FunctionType) and value is not _at:
             place = next((i for i, each in enumerate(self.table) if each is value), len(self.table))
             self.table[place : place + 1] = [value]
@@ -52,6 +58,21 @@ class _Unpickler(pickle.Unpickler):
 def _at(place: int) -> Any:
     """Stands for an entry of a parcel's table, which only `_Unpickler` has."""
     raise pickle.UnpicklingError(f"entry {place} of a parcel is needed")
+
+
+def _by_token(kind: Any) -> tuple[Any, ...]:
+    """Pickle one of DEAP's classes so that each process makes it at most once."""
+    token = next((x for x, each in _SENT.items() if each is kind), None) or secrets.token_bytes(16)
+    _SENT[token] = kind
+    if isinstance(kind, creator.MetaCreator):
+        return _class_for, (token, kind.reduce_args, None)
+    return _class_for, (token, None, (kind.name, kind.func, kind.ret))
+
+
+def _class_for(token: bytes, created: Any, constant: Any) -> type:
+    if token not in _SENT:
+        _SENT[token] = creator.meta_create(*created) if created else gp.MetaEphemeral(*constant)
+    return _SENT[token]
 
 
 def _created_class(preferred: list[Any], name: str, base: type, attributes: dict[str, Any]) -> Any:
@@ -82,6 +103,20 @@ def dumps(value: Any, table: list[Any] | None = None) -> bytes:
 def loads(data: bytes, classes: Iterable[Any]) -> Any:
     """`classes` is the table of `dumps`, or else the classes of `creator` to prefer."""
     return _Unpickler(data, list(classes)).load()
+
+
+def dumps_with_code(value: Any) -> bytes:
+    """A pickle that holds the functions of a script or a notebook too, for `pickle.loads`."""
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, value: Any) -> Any:  # cloudpickle fails on DEAP's metaclasses
+            is_deaps = isinstance(value, _DEAP_CLASSES)
+            return _by_token(value) if is_deaps else super().reducer_override(value)
+
+    file = io.BytesIO()
+    Pickler(file).dump(value)
+    return file.getvalue()
 
 
 class Parcel(NamedTuple):

@@ -7,7 +7,9 @@ import sys
 import threading
 import time
 from concurrent import futures
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from multiprocessing import parent_process
 from numbers import Real
 from typing import Any
@@ -16,7 +18,7 @@ from .._inputs import whole
 from ..adapter import DeapAdapter
 from .evaluation import Evaluate, Outcome, add_note, attempt, attempt_copy, failed, this_process
 from .maps import map_of
-from .pickling import Parcel
+from .pickling import Parcel, dumps_with_code
 
 _TICK = 0.25
 """The longest wait for a result, in seconds, after which time limits and progress are seen to."""
@@ -50,7 +52,12 @@ class Workers:
             self._tasks[future] = _Task(individual, None)
         else:
             parcel = Parcel.of(individual)
-            future = self._executor.submit(_in_executor, evaluate, parcel, seed, this_process())
+            call: Any = partial(_in_executor, evaluate, parcel, seed, this_process())
+            if type(self._executor).__module__.startswith("distributed."):
+                # Dask's scheduler unpickles a task, perhaps in this process, whose classes that
+                # would replace.
+                call = partial(_called, dumps_with_code(call))
+            future = self._executor.submit(call)
             self._tasks[future] = _Task(individual, parcel)
 
     def finished(self) -> list[tuple[Any, Outcome, float]]:
@@ -107,6 +114,10 @@ def _in_executor(evaluate: Evaluate, parcel: Parcel, seed: int, home: tuple[int,
     return attempt_copy(evaluate, parcel, None if this_process() == home else seed)
 
 
+def _called(pickled: bytes) -> Any:
+    return pickle.loads(pickled)()
+
+
 class _Process:
     """A pool with one worker, so that its death or its end touches one evaluation only."""
 
@@ -126,13 +137,13 @@ class OwnWorkers(Workers):
     def __init__(self, toolbox: Any, size: int, timeout: float | None) -> None:
         super().__init__(toolbox, size)
         try:
-            import cloudpickle
+            import cloudpickle  # noqa: F401
             import loky
         except ModuleNotFoundError as error:
             message = 'workers= and timeout= need loky: pip install "deap-kpareto[workers]"'
             raise ModuleNotFoundError(message, name=error.name) from error
         try:
-            self._evaluate = cloudpickle.dumps(toolbox.evaluate)
+            self._evaluate = dumps_with_code(toolbox.evaluate)
         except Exception as error:
             raise TypeError(
                 f"toolbox.evaluate cannot be sent to a worker ({error}). Open files, locks and "
@@ -256,4 +267,9 @@ def _end_after(parent: int) -> None:
     else:
         while os.getppid() == parent:
             time.sleep(0.5)
+    with suppress(Exception):  # a simulator must not run on either
+        import psutil
+
+        for program in psutil.Process().children(recursive=True):
+            program.kill()
     os._exit(1)
