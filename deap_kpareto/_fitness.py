@@ -60,7 +60,7 @@ def read(fitnesses: list[Any], classes: set[type]) -> CandidatePool:
     rows = attribute_of_each(fitnesses, "wvalues")
     excess = None
     if any(issubclass(kind, base.ConstrainedFitness) for kind in classes):
-        excess = _violations(fitnesses)
+        excess = violations(fitnesses)
         # DEAP leaves the infeasible unevaluated: they count as worst in every objective.
         worst = (-np.inf,) * max(1, *map(len, rows))
         violated = np.asarray(excess.any(axis=1))
@@ -217,7 +217,7 @@ def _number(value: Any, position: int) -> Any:
         ) from None
 
 
-def _violations(fitnesses: Sequence[Any]) -> Floats:
+def violations(fitnesses: Sequence[Any]) -> Floats:
     """Shape (n, c): by how much each constraint is violated. A missing entry counts as met."""
     given = [getattr(fitness, "constraint_violation", None) for fitness in fitnesses]
     if type(given[0]) is tuple and (negated := pack_costs(given)) is not None:

@@ -82,7 +82,24 @@ class DeapAdapter:
     def evaluate(self, individual: Any) -> None:
         """Set an individual's fitness, and its constraint violation, by `toolbox.evaluate`."""
         del individual.fitness.values
-        assign(individual, outcome_of(individual, self.toolbox.evaluate(individual)))
+        self.assign(individual, self.toolbox.evaluate(individual))
+
+    @staticmethod
+    def assign(individual: Any, result: Any) -> tuple[Any, ...]:
+        """Set a fitness from what `evaluate` returned. Gives the values, if there are any."""
+        outcome = outcome_of(individual, result)
+        assign(individual, outcome)
+        if not individual.fitness.valid:
+            return ()
+        return tuple(outcome.result) if np.iterable(outcome.result) else (outcome.result,)
+
+    @staticmethod
+    def excess(individuals: Iterable[Any]) -> NDArray[np.float64] | None:
+        """By how much each individual violates each constraint, or None if none states that."""
+        fitnesses = _fitness.of_each(list(individuals))
+        if all(getattr(each, "constraint_violation", None) is None for each in fitnesses):
+            return None
+        return _fitness.violations(fitnesses)
 
     @staticmethod
     def keys(individuals: Iterable[Any]) -> list[int]:

@@ -1,12 +1,14 @@
 """Evaluated solutions, as arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs import Floats, Ints, as_costs
+from .._inputs import Bools, Floats, Ints, as_costs
+from .._rules.excess import total_violation
 from .._rules.pool import CandidatePool
 
 
@@ -29,6 +31,9 @@ class Batch:
     >>> batch = Batch(np.array([[0, 1], [1, 1]]), np.array([[1.0, 4.0], [2.0, 3.0]]))
     >>> len(batch), batch.costs[:, 0].tolist()
     (2, [1.0, 2.0])
+    >>> both = batch + Batch([[0, 0]], [[0.0, 0.0]], excess=[[0.5]])
+    >>> both.violation().tolist(), len(both.take(both.feasible()))
+    ([0.0, 0.0, 0.5], 2)
     """
 
     genomes: NDArray[Any]
@@ -37,6 +42,8 @@ class Batch:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "genomes", np.asarray(self.genomes))
+        if getattr(self.excess, "shape", None) == (len(self), 0):  # there are no constraints
+            object.__setattr__(self, "excess", None)
         for name in ("costs", "excess"):
             if (given := getattr(self, name)) is not None:
                 values = as_costs(given, name=name, allow_nan=True)
@@ -47,6 +54,42 @@ class Batch:
     def __len__(self) -> int:
         return len(self.genomes)
 
+    def __add__(self, other: "Batch") -> "Batch":
+        return Batch.joined([self, other])
+
+    @staticmethod
+    def joined(batches: Sequence["Batch"]) -> "Batch":
+        """The rows of one or more batches. A constraint that one does not state is met there."""
+        filled = [batch for batch in batches if len(batch.genomes)] or [batches[-1]]
+        for batch in filled[1:]:
+            check_alike(filled[0], batch)
+        genomes = np.concatenate([batch.genomes for batch in filled])
+        excess = None
+        if widths := [batch.excess.shape[1] for batch in filled if batch.excess is not None]:
+            excess, row = np.zeros((len(genomes), max(widths))), 0
+            for batch in filled:
+                if batch.excess is not None:
+                    excess[row : row + len(batch), : batch.excess.shape[1]] = batch.excess
+                row += len(batch)
+        return _unchecked(genomes, np.concatenate([batch.costs for batch in filled]), excess)
+
+    def take(self, rows: Ints) -> "Batch":
+        """A copy of those rows, in their order."""
+        excess = None if self.excess is None else self.excess[rows]
+        return _unchecked(self.genomes[rows], self.costs[rows], excess)
+
+    def violation(self) -> Floats:
+        """Each row's total constraint violation."""
+        return np.zeros(len(self)) if self.excess is None else total_violation(self.excess)
+
+    def failed(self) -> Bools:
+        """Whether each row has a NaN."""
+        return pool_of(self).failed()
+
+    def feasible(self) -> Ints:
+        """The indices of the rows that meet all constraints and have no NaN."""
+        return pool_of(self).feasible()
+
 
 Batch.__module__ = "deap_kpareto.engine"  # pickles name the public place
 
@@ -55,9 +98,15 @@ def pool_of(batch: Batch) -> CandidatePool:
     return CandidatePool(batch.costs, batch.excess)
 
 
+def _unchecked(genomes: NDArray[Any], costs: Floats, excess: Floats | None) -> Batch:
+    """A batch of arrays that come from other batches, and so have passed the checks."""
+    batch = object.__new__(Batch)
+    vars(batch).update(genomes=genomes, costs=costs, excess=excess)
+    return batch
+
+
 def taken(batch: Batch, rows: Ints) -> Batch:
-    excess = None if batch.excess is None else batch.excess[rows]
-    return Batch(batch.genomes[rows], batch.costs[rows], excess)
+    return batch.take(rows)
 
 
 def check_alike(earlier: Batch, new: Batch) -> None:
@@ -75,18 +124,4 @@ def check_alike(earlier: Batch, new: Batch) -> None:
 
 
 def joined(first: Batch | None, second: Batch) -> Batch:
-    """The rows of both. A constraint that one of them does not state counts as met there."""
-    if first is None or not len(first):
-        return second
-    if not len(second):
-        return first
-    check_alike(first, second)
-    excess = None
-    if widths := [x.excess.shape[1] for x in (first, second) if x.excess is not None]:
-        excess = np.zeros((len(first) + len(second), max(widths)))
-        if first.excess is not None:
-            excess[: len(first), : first.excess.shape[1]] = first.excess
-        if second.excess is not None:
-            excess[len(first) :, : second.excess.shape[1]] = second.excess
-    genomes = np.concatenate([first.genomes, second.genomes])
-    return Batch(genomes, np.concatenate([first.costs, second.costs]), excess)
+    return second if first is None or not len(first) else first + second

@@ -12,6 +12,7 @@ from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from deap import base
 
 from .. import _fitness
 from .individuals import adopt, shown
@@ -57,6 +58,11 @@ def outcome_of(individual: Any, result: Any) -> Outcome:
     fitness = individual.fitness
     if (result is None or (type(result) is tuple and not result)) and fitness.valid:
         result = fitness.values
+    elif isinstance(result, Iterator):
+        result = tuple(result)
+    elif hasattr(result, "constraint_violation") and isinstance(fitness, base.ConstrainedFitness):
+        # DEAP's own class would drop the violation of `with_violation`.
+        return Outcome(tuple(result), result.constraint_violation)
     return Outcome(result, getattr(fitness, "constraint_violation", None))
 
 
