@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .common.arrays import Floats, Pool
+from deap_kpareto.engine import Batch
+
+from .common.arrays import Floats
 from .common.dominance import front_rows
 from .common.errors import UserError, suggest
 from .problems.headers import RUN_COLUMNS
@@ -123,7 +125,7 @@ def _pooled(fronts: list[Front]) -> list[Front]:
         costs = [fronts[index].sign * fronts[index].objectives for index in group]
         ends = np.cumsum([len(each) for each in costs])
         best = np.zeros(ends[-1], bool)
-        best[front_rows(Pool(np.concatenate(costs)))] = True
+        best[front_rows(Batch(np.arange(len(best)), np.concatenate(costs)))] = True
         for index, rows in zip(group, np.split(best, ends[:-1]), strict=True):
             kept[index] = fronts[index].take(rows)
     return kept

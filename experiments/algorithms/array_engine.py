@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from deap_kpareto import po_neighbors, po_tournament
+from deap_kpareto.engine import Batch
 
-from ..common.arrays import Floats, Ints, Pool
+from ..common.arrays import Floats, Ints
 from ..common.specs import AlgorithmSpec
 from .baselines import bounded
 from .population import Generations, Start
@@ -25,9 +26,9 @@ def evolve(start: Start, stages: Stages) -> Generations:
         for _ in range(generations):
             if spec.algorithm.mating is None and selector.fitness:
                 fitness = partial(selector.fitness, spec.algorithm)
-                mates = own_tournament(fitness, population.pool, spec.population, start.rng)
+                mates = own_tournament(fitness, population, spec.population, start.rng)
             else:
-                mates = choose_mates(spec.algorithm, population.pool, spec.population, start.rng)
+                mates = choose_mates(spec.algorithm, population, spec.population, start.rng)
             genomes = population.genomes
             merged = population + start.evaluated(
                 variation.children(genomes[mates], spec.population, problem.keys(genomes))
@@ -36,7 +37,7 @@ def evolve(start: Start, stages: Stages) -> Generations:
             yield population
 
 
-def choose_mates(spec: AlgorithmSpec, pool: Pool, children: int, rng: np.random.Generator) -> Ints:
+def choose_mates(spec: AlgorithmSpec, pool: Batch, children: int, rng: np.random.Generator) -> Ints:
     """Enough pairs of rows for `children`."""
     k = children + children % 2
     if spec.mating == "tournament":
@@ -47,7 +48,7 @@ def choose_mates(spec: AlgorithmSpec, pool: Pool, children: int, rng: np.random.
 
 
 def own_tournament(
-    fitness: Callable[[Floats], Floats], pool: Pool, children: int, rng: np.random.Generator
+    fitness: Callable[[Floats], Floats], pool: Batch, children: int, rng: np.random.Generator
 ) -> Ints:
     """Binary tournaments with replacement: the lesser violation wins, then the lesser fitness."""
     scores, feasible = np.zeros(len(pool)), pool.feasible()

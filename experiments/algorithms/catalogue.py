@@ -142,7 +142,11 @@ CATALOGUE = {
         )
     ),
     "PO-search": Entry(
-        po_search, shares=VARIATION, remembers_genomes=True, public_names=("POAlgorithm",)
+        po_search,
+        shares=VARIATION,
+        remembers_genomes=True,
+        revision=1,
+        public_names=("POAlgorithm",),
     ),
     "PO-jDE": Entry(
         jde.evolve, aliases=("jde",), needs=(numeric_variables, population_of(lambda _: 4))

@@ -8,12 +8,12 @@ import numpy as np
 from deap import base, tools
 
 from deap_kpareto import selNeighbors, selTournamentPO
+from deap_kpareto.engine import Batch
 
-from ..common.arrays import Pool
 from ..problems.base import Genomes
 from .entry import Setting
 from .individuals import Individual, checked_selection, to_individuals
-from .population import Generations, Population, Start
+from .population import Generations, Start
 from .rules import Stages
 from .variation import RETRIES
 
@@ -48,7 +48,7 @@ def evolve(start: Start, stages: Stages) -> Generations:
                 child.fitness.values = toolbox.evaluate(child)
             population = checked_selection(toolbox.select, population + children, spec.population)
             costs = -np.array([individual.fitness.wvalues for individual in population])
-            yield Population(np.array(population, start.genomes.dtype), Pool(costs))
+            yield Batch(np.array(population, start.genomes.dtype), costs)
 
 
 def _toolbox(start: Start) -> Any:
@@ -65,7 +65,7 @@ def _toolbox(start: Start) -> Any:
             individual[gene] = type(individual[gene])(repaired[0, gene])
 
     def evaluate(individual: Individual) -> list[float]:
-        return (problem.sign * start.evaluated(as_row(individual)).pool.costs[0]).tolist()
+        return (problem.sign * start.evaluated(as_row(individual)).costs[0]).tolist()
 
     crossovers = {
         "uniform": partial(tools.cxUniform, indpb=0.5),

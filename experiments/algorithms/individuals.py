@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from deap import base
 
+from deap_kpareto.engine import Batch
+
 from ..common.arrays import Floats, Ints
 from ..problems.base import Problem
-from .population import Population
 
 
 class Individual(list[Any]):
@@ -22,14 +23,14 @@ def _fitness_class(weights: tuple[float, ...]) -> type:
     return type("Fitness", (base.Fitness,), {"weights": weights})
 
 
-def to_individuals(population: Population, sign: float | Floats) -> list[Individual]:
+def to_individuals(population: Batch, sign: float | Floats) -> list[Individual]:
     """Individuals whose values are the costs times `sign`, with weights to match."""
-    weights = -np.broadcast_to(sign, population.pool.costs.shape[1])
+    weights = -np.broadcast_to(sign, population.costs.shape[1])
     fitness = _fitness_class(tuple(weights.tolist()))
     genomes = population.genomes
     genes = genomes.astype(int) if genomes.dtype == bool else genomes
     individuals = [Individual(genome) for genome in genes.tolist()]
-    for row, values in enumerate((sign * population.pool.costs).tolist()):
+    for row, values in enumerate((sign * population.costs).tolist()):
         individuals[row].fitness, individuals[row].row = fitness(values), row
     return individuals
 
@@ -48,7 +49,7 @@ def checked_selection(select: Callable[..., Any], individuals: list[Any], k: int
     return chosen
 
 
-def rows_selected(select: Callable[..., Any], problem: Problem, merged: Population, k: int) -> Ints:
+def rows_selected(select: Callable[..., Any], problem: Problem, merged: Batch, k: int) -> Ints:
     individuals = problem.kind.own_individuals(merged.genomes) or to_individuals(
         merged, problem.sign
     )

@@ -3,8 +3,9 @@
 import numpy as np
 
 from deap_kpareto.constraints import po_constrained
+from deap_kpareto.engine import Batch
 
-from ..common.arrays import Floats, Ints, Pool
+from ..common.arrays import Floats, Ints
 from .population import Generations, Start
 
 _RENEWAL = 0.1
@@ -28,7 +29,7 @@ def evolve(start: Start) -> Generations:
         crossed[rows, rng.integers(length, size=n)] = True
         trials = problem.repair(np.where(crossed, mutants, population.genomes))
         merged = population + start.evaluated(trials)
-        fitness = _fitness(merged.pool)
+        fitness = _fitness(merged)
         won = fitness[n:] <= fitness[:n]
         scale[won], rate[won] = new_scale[won], new_rate[won]
         population = merged.take(rows + n * won)
@@ -46,7 +47,7 @@ def three_others(n: int, rng: np.random.Generator) -> Ints:
     return taken[1:]
 
 
-def _fitness(pool: Pool) -> Floats:
+def _fitness(pool: Batch) -> Floats:
     fitness = np.full(len(pool), np.inf)
     sound = (~pool.failed()).nonzero()[0]
     if len(sound):

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
 
-from ..common.arrays import Pool
-from .population import Generations, Population, Start
+from deap_kpareto.engine import Batch
+
+from .population import Generations, Start
 from .pymoo_bridge import rankable
 from .pymoo_peers import directions
 from .variation import Variation
@@ -23,7 +24,7 @@ def evolve(start: Start) -> Generations:
     first = start.evaluated(start.genomes)
     yield first
     genomes, keys = first.genomes.copy(), problem.keys(first.genomes)
-    costs = rankable(first.pool, start)[0].copy()
+    costs = rankable(first, start)[0].copy()
     ideal, size = costs.min(axis=0), moead.neighbors.shape[1]
     contest = np.empty((2 * size, problem.objectives))
     for _ in range(spec.generations):
@@ -34,7 +35,7 @@ def evolve(start: Start) -> Generations:
             else:
                 mates = rng.permutation(n)[:2]
             child = start.evaluated(variation.children(genomes[mates], 1, keys))
-            cost = rankable(child.pool, start)[0][0]
+            cost = rankable(child, start)[0][0]
             if cost[0] == np.inf:  # it failed
                 continue
             np.minimum(ideal, cost, out=ideal)
@@ -48,7 +49,7 @@ def evolve(start: Start) -> Generations:
                 (key,) = problem.keys(child.genomes)
                 for row in beaten.tolist():
                     keys[row] = key
-        yield Population(genomes.copy(), Pool(np.where(costs == np.inf, np.nan, costs)))
+        yield Batch(genomes.copy(), np.where(costs == np.inf, np.nan, costs))
 
 
 def _configured(start: Start) -> Any:

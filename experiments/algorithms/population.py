@@ -7,24 +7,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..common.arrays import Ints, Pool
+from deap_kpareto.engine import Batch
+
 from ..common.errors import UserError
 from ..common.specs import RunSpec
 from ..problems.base import Genomes, Problem
 from .failures import described
-
-
-@dataclass(frozen=True)
-class Population:
-    genomes: Genomes
-    pool: Pool
-
-    def take(self, rows: Ints) -> "Population":
-        return Population(self.genomes[rows], self.pool.take(rows))
-
-    def __add__(self, other: "Population") -> "Population":
-        pool = Pool.joined([self.pool, other.pool])
-        return Population(np.concatenate([self.genomes, other.genomes]), pool)
 
 
 class EvaluationFailed(Exception):
@@ -55,15 +43,14 @@ class Start:
         first, later = np.random.default_rng(seed).spawn(2)
         return cls(spec, problem, problem.sample(spec.population, first), later)
 
-    def evaluated(self, genomes: Genomes) -> Population:
+    def evaluated(self, genomes: Genomes) -> Batch:
         """Every evaluation of a run goes through here, and is counted."""
         self.tally.evaluations += len(genomes)
         if not self.spec.problem.on_error:
-            return Population(genomes, self._attempt(genomes))
-        alone = [self._attempt(genomes[row : row + 1]) for row in range(len(genomes))]
-        return Population(genomes, Pool.joined(alone))
+            return self._attempt(genomes)
+        return Batch.joined([self._attempt(genomes[row : row + 1]) for row in range(len(genomes))])
 
-    def _attempt(self, genomes: Genomes) -> Pool:
+    def _attempt(self, genomes: Genomes) -> Batch:
         try:
             return self.problem.evaluate(genomes)
         except UserError:
@@ -76,7 +63,7 @@ class Start:
                 ) from error
             self.tally.errors += 1
             self.tally.first_error = self.tally.first_error or traceback.format_exc()
-            return Pool(np.full((1, self.problem.objectives), np.nan))
+            return Batch(genomes, np.full((1, self.problem.objectives), np.nan))
 
 
-Generations: TypeAlias = Iterator[Population]
+Generations: TypeAlias = Iterator[Batch]

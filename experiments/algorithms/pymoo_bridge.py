@@ -6,9 +6,11 @@ import numpy as np
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem as PymooProblem
 
-from ..common.arrays import Floats, Pool
+from deap_kpareto.engine import Batch
+
+from ..common.arrays import Floats
 from ..problems.base import Genomes
-from .population import Population, Start
+from .population import Start
 
 
 class BudgetSpent(Exception):
@@ -19,7 +21,7 @@ def evaluations_left(start: Start) -> int:
     return start.spec.population * (start.spec.generations + 1) - start.tally.evaluations
 
 
-def rankable(pool: Pool, start: Start) -> tuple[Floats, Floats]:
+def rankable(pool: Batch, start: Start) -> tuple[Floats, Floats]:
     """Costs and violations without NaN. Under `on_error`, a failure is infinite in both."""
     violation = pool.violation()
     if np.isfinite(pool.costs).all() and not np.isnan(violation).any():
@@ -33,21 +35,21 @@ def rankable(pool: Pool, start: Start) -> tuple[Floats, Floats]:
     return np.where(broken[:, None], np.inf, pool.costs), np.where(broken, np.inf, violation)
 
 
-def as_arrays(pop: Any) -> Population:
+def as_arrays(pop: Any) -> Batch:
     """A pymoo population, with NaN again where `rankable` put an infinity."""
     genomes, costs = np.array([each.X for each in pop]), np.array([each.F for each in pop])
     violations = np.array([each.CV for each in pop])
     if not violations.any():
-        return Population(genomes, Pool(costs))
+        return Batch(genomes, costs)
     costs[np.isinf(costs) & np.isinf(violations)] = np.nan
     rows = [
-        Pool(cost[None], each.data.get("excess", each.CV)[None])
-        for cost, each in zip(costs, pop, strict=True)
+        Batch(genomes[[row]], costs[[row]], each.data.get("excess", each.CV)[None])
+        for row, each in enumerate(pop)
     ]
-    return Population(genomes, Pool.joined(rows))
+    return Batch.joined(rows)
 
 
-def _evaluated(genomes: Genomes, start: Start) -> Population:
+def _evaluated(genomes: Genomes, start: Start) -> Batch:
     if len(genomes) > evaluations_left(start):
         raise BudgetSpent("the algorithm's first step needs more than the whole budget")
     if start.problem.kind.arithmetic:  # an algorithm's own operators know nothing of integers
@@ -64,12 +66,12 @@ class CountingEvaluator(Evaluator):
 
     def _eval(self, problem: Any, pop: Any, *_: Any, **_context: Any) -> None:
         population = _evaluated(np.array([each.X for each in pop]), self.start)
-        costs, violations = rankable(population.pool, self.start)
+        costs, violations = rankable(population, self.start)
         for row, individual in enumerate(pop):
             individual.X, individual.F = population.genomes[row], costs[row]
             individual.G = individual.CV = violations[row : row + 1]
-            if population.pool.excess is not None:
-                individual.data["excess"] = population.pool.excess[row]
+            if population.excess is not None:
+                individual.data["excess"] = population.excess[row]
             individual.evaluated.update("FGH")
 
 
@@ -93,6 +95,6 @@ class ProblemView(PymooProblem):
         return getattr(original, name)
 
     def _evaluate(self, genomes: Genomes, out: dict[str, Any], *_: Any, **_context: Any) -> None:
-        out["F"], violation = rankable(_evaluated(genomes, self._start).pool, self._start)
+        out["F"], violation = rankable(_evaluated(genomes, self._start), self._start)
         if self.n_ieq_constr:
             out["G"] = violation[:, None]

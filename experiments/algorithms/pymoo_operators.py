@@ -60,7 +60,7 @@ class SharedMating:
         if parents is not None:  # MOEA/D brings its own
             count = min(count, parents.size)
         elif algorithm.mating:
-            parents = pop[choose_mates(algorithm, as_arrays(pop).pool, count, self.start.rng)]
+            parents = pop[choose_mates(algorithm, as_arrays(pop), count, self.start.rng)]
         else:
             parents = self.selection.do(problem, pop, (count + 1) // 2, 2, **context)
         mates = np.array([parent.X for parent in parents.flat])

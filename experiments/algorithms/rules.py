@@ -10,14 +10,15 @@ import numpy as np
 from deap import tools
 
 from deap_kpareto import po_select, selPOCount, selPOProb, selPOSpread
+from deap_kpareto.engine import Batch
 
 from ..common.arrays import Floats, Ints
 from ..common.specs import AlgorithmSpec
 from . import baselines, ibea, spea2_sde
 from .individuals import rows_selected
-from .population import Population, Start
+from .population import Start
 
-Survival: TypeAlias = Callable[[Population, int], Ints]
+Survival: TypeAlias = Callable[[Batch, int], Ints]
 Select: TypeAlias = Callable[..., Any]
 
 
@@ -39,23 +40,22 @@ Stages: TypeAlias = list[tuple[Selector, int]]
 def feasible_first(survival: Survival) -> Survival:
     """Deb's rule: `survival` chooses among the feasible, and the least violation fills up."""
 
-    def select(merged: Population, k: int) -> Ints:
-        pool = merged.pool
-        if pool.is_plain():
+    def select(merged: Batch, k: int) -> Ints:
+        feasible = merged.feasible()
+        if len(feasible) == len(merged):
             return survival(merged, k)
-        if pool.failed().any():
+        if merged.failed().any():
             message = "some individuals have NaN in their fitness; they rank last"
             warnings.warn(message, RuntimeWarning, stacklevel=1)
-        feasible = pool.feasible()
         if len(feasible) >= k:
             return feasible[survival(merged.take(feasible), k)]
-        return np.where(pool.failed(), np.nan, pool.violation()).argsort(kind="stable")[:k]
+        return np.where(merged.failed(), np.nan, merged.violation()).argsort(kind="stable")[:k]
 
     return select
 
 
 def _on_finite_costs(choose: Callable[[Floats, int], Ints]) -> Survival:
-    return feasible_first(lambda merged, k: choose(baselines.bounded(merged.pool.costs), k))
+    return feasible_first(lambda merged, k: choose(baselines.bounded(merged.costs), k))
 
 
 def _po(method: str, operator: Select, *keys: str) -> Selector:
@@ -64,7 +64,7 @@ def _po(method: str, operator: Select, *keys: str) -> Selector:
 
     def on_arrays(start: Start) -> Survival:
         choose: Select = partial(po_select, method=method, **given(start.spec.algorithm))
-        return lambda merged, k: choose(merged.pool.costs, k, equality=merged.pool.excess)
+        return lambda merged, k: choose(merged.costs, k, equality=merged.excess)
 
     return Selector(on_arrays, lambda algorithm, _: partial(operator, **given(algorithm)))
 

@@ -1,24 +1,39 @@
 """PO-search, and its final choice for any other algorithm. Both are the library's own code."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
+from deap_kpareto import POSearch, eaPOSearch
 from deap_kpareto.engine import ArraySearch, Batch, ResultArchive
 
-from ..common.arrays import Pool
 from ..problems.base import Genomes
-from .population import Generations, Population, Start
+from ..problems.objects import column, text_of
+from ..problems.toolbox import ToolboxProblem
+from .population import Generations, Start
 from .variation import Variation
+
+_EXHAUSTED = "it ran out of new genomes, and so used less than its budget"
 
 
 def po_search(start: Start) -> Generations:
     spec, problem = start.spec, start.problem
-    variation = Variation(spec.variation, problem, start.rng)
     duplicates = "keep" if spec.variation.duplicates == "keep" else "mutate"
-    search = ArraySearch(spec.population, duplicates=duplicates, rng=start.rng)
+    can_vary = spec.variation.crossover_rate or spec.variation.mutation_rate
+    if isinstance(problem, ToolboxProblem) and can_vary:
+        return _on_a_toolbox(start, problem, duplicates=duplicates)
+    return _on_arrays(start, duplicates=duplicates)
+
+
+def _on_arrays(start: Start, **options: Any) -> Generations:
+    spec, problem = start.spec, start.problem
+    variation = Variation(spec.variation, problem, start.rng)
+    search = ArraySearch(spec.population, rng=start.rng, **options)
 
     def vary(mates: Genomes) -> Genomes:
         return variation.mutated(problem.repair(variation.crossed(mates)))
@@ -28,10 +43,49 @@ def po_search(start: Start) -> Generations:
         if generation and len(children):
             children = search.ask(spec.population, vary, variation.mutated)
             if not len(children):
-                start.notes.append("it ran out of new genomes, and so used less than its budget")
+                start.notes.append(_EXHAUSTED)
         if len(children):
-            search.tell(_batch(start.evaluated(children)))
+            search.tell(start.evaluated(children))
         yield _Result(search.result)
+
+
+def _on_a_toolbox(start: Start, problem: ToolboxProblem, **options: Any) -> Generations:
+    """`eaPOSearch` itself, with counted evaluations. Only the checkpoints' results are chosen."""
+    spec, own = start.spec, problem.toolbox
+    marks, results = set(spec.checkpoint_generations[:-1]), {}
+
+    def evaluate(individual: Any) -> list[float]:
+        batch = start.evaluated(column([individual]))
+        if batch.excess is not None:
+            individual.fitness.constraint_violation = tuple(batch.excess[0].tolist())
+        return (problem.sign * batch.costs[0]).tolist()
+
+    def keep_result(search: POSearch) -> None:
+        if search.generation in marks:
+            results[search.generation] = problem.batch(search.result())
+
+    tools = {name: getattr(own, name) for name in ("clone", "mate", "mutate") if hasattr(own, name)}
+    if isinstance(problem.keys(start.genomes)[0], str):  # the library cannot read these genomes
+        options["key"] = text_of
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "no feasible solution|every evaluation failed")
+        final, logbook = eaPOSearch(
+            list(start.genomes[:, 0]),
+            SimpleNamespace(**tools, evaluate=evaluate, map=map),
+            spec.population,
+            spec.population,
+            spec.variation.crossover_rate,
+            spec.variation.mutation_rate,
+            spec.generations,
+            callback=keep_result,
+            verbose=False,
+            **options,
+        )
+    if logbook.stop_reason == "exhausted":
+        start.notes.append(_EXHAUSTED)
+    last = problem.batch(final)
+    for generation in range(spec.generations + 1):
+        yield results.get(generation, last)
 
 
 def with_archive(evolve: Callable[[Start], Generations], start: Start) -> Generations:
@@ -40,28 +94,29 @@ def with_archive(evolve: Callable[[Start], Generations], start: Start) -> Genera
     archive = ResultArchive(start.spec.population)
     for population in evolve(watched):
         if watched.unread:
-            genomes = np.concatenate([each.genomes for each in watched.unread])
-            evaluated = Population(genomes, Pool.joined([each.pool for each in watched.unread]))
-            archive.update(_batch(evaluated), _batch(population))
+            archive.update(Batch.joined(watched.unread), population)
             watched.unread.clear()
-        yield _Result(partial(archive.choose, _batch(population)))
+        yield _Result(partial(archive.choose, population))
 
 
 @dataclass(frozen=True)
 class _WatchedStart(Start):
-    unread: list[Population] = field(default_factory=list)
+    unread: list[Batch] = field(default_factory=list)
 
-    def evaluated(self, genomes: Genomes) -> Population:
+    def evaluated(self, genomes: Genomes) -> Batch:
         population = super().evaluated(genomes)
         # A copy, since some algorithms later write into their arrays.
         self.unread.append(population.take(np.arange(len(genomes))))
         return population
 
 
-class _Result(Population):
+class _Result(Batch):
     """The result if the run ended now. It is chosen only if it is read before the run goes on."""
 
     _choose: Callable[[], Batch]
+    genomes = property(lambda self: self._chosen.genomes)
+    costs = property(lambda self: self._chosen.costs)
+    excess = property(lambda self: self._chosen.excess)
 
     def __init__(self, choose: Callable[[], Batch]) -> None:
         vars(self)["_choose"] = choose
@@ -69,16 +124,3 @@ class _Result(Population):
     @cached_property
     def _chosen(self) -> Batch:
         return self._choose()
-
-    @property
-    def genomes(self) -> Genomes:
-        return self._chosen.genomes
-
-    @property
-    def pool(self) -> Pool:
-        return Pool(self._chosen.costs, self._chosen.excess)
-
-
-def _batch(population: Population) -> Batch:
-    costs, excess = population.pool.costs, population.pool.excess
-    return Batch(population.genomes, costs, excess if excess is not None and excess.size else None)

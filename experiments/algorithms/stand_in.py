@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Floats, Pool
+from deap_kpareto.engine import Batch
+
+from ..common.arrays import Floats
 from ..problems.base import Genomes, Problem
 
 
@@ -18,10 +20,10 @@ def with_random_values(problem: Problem) -> Problem:
     rng, m = np.random.default_rng(0), problem.objectives
     drawn: dict[Any, Floats] = defaultdict(lambda: rng.random(m + problem.constraints))
 
-    def evaluate(genomes: Genomes) -> Pool:
+    def evaluate(genomes: Genomes) -> Batch:
         values = np.array([drawn[key] for key in problem.keys(genomes)])
         excess = (values[:, m:] - 0.5).clip(0)  # each constraint is met by half of the genomes
-        return Pool(values[:, :m], excess if problem.constraints else None)
+        return Batch(genomes, values[:, :m], excess if problem.constraints else None)
 
     stand_in: Any = copy.copy(problem)
     stand_in.evaluate = evaluate

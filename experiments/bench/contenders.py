@@ -14,11 +14,11 @@ from pymoo.core.problem import Problem
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 import deap_kpareto
+from deap_kpareto.engine import Batch
 
 from ..algorithms import baselines
 from ..algorithms.individuals import to_individuals
-from ..algorithms.population import Population
-from ..common.arrays import Floats, Pool
+from ..common.arrays import Floats
 from ..running.worker import evolve
 from .programs import archives, programs, shortlist
 from .stopwatch import Contender
@@ -81,7 +81,7 @@ def _is_half_with_its_dominators(costs: Floats, rows: Any) -> bool:
 def _on_individuals(
     costs: Floats, selectors: dict[str, Callable[..., Any]]
 ) -> dict[str, Contender]:
-    individuals = to_individuals(Population(np.zeros((len(costs), 0)), Pool(costs)), 1.0)
+    individuals = to_individuals(Batch(np.zeros((len(costs), 0)), costs), 1.0)
     reading = Contender(
         lambda: np.array([individual.fitness.wvalues for individual in individuals]),
         lambda gains: np.array_equal(gains, -costs),

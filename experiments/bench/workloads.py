@@ -85,7 +85,7 @@ def costs_of(workload: Workload) -> Floats:
         children = start.evaluated(
             variation.children(mates, n // 2, start.problem.keys(parents.genomes))
         )
-        return (parents + children).pool.costs
+        return (parents + children).costs
     rng = np.random.default_rng(0)
     costs = rng.random((n, m))
     if shape == "front":

@@ -4,8 +4,9 @@ import moocore
 import numpy as np
 
 from deap_kpareto import po_count
+from deap_kpareto.engine import Batch
 
-from .arrays import Bools, Floats, Ints, Pool
+from .arrays import Bools, Floats, Ints
 
 _MOOCORE_LIMIT = 255
 
@@ -19,7 +20,7 @@ def non_dominated(costs: Floats) -> Floats:
     return distinct[po_count(distinct) == 0]
 
 
-def front_rows(pool: Pool) -> Ints:
+def front_rows(pool: Batch) -> Ints:
     """The indices of the feasible rows that no feasible row dominates, duplicates included."""
     feasible = pool.feasible()
     return feasible[po_count(pool.costs[feasible]) == 0]

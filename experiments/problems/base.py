@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Floats, Pool
+from deap_kpareto.engine import Batch
+
+from ..common.arrays import Floats
 from ..common.errors import UserError
 from .encoding import Encoding, Genomes, Space
 from .encodings import ENCODINGS
@@ -42,7 +44,7 @@ class Problem(Space, ABC):
         return self.kind.keys(genomes)
 
     @abstractmethod
-    def evaluate(self, genomes: Genomes) -> Pool: ...
+    def evaluate(self, genomes: Genomes) -> Batch: ...
 
     def box(self) -> tuple[Floats, Floats] | None:
         """An ideal point and a reference point, as costs, if the objectives have natural bounds."""

@@ -11,7 +11,9 @@ from pymoo.core.individual import default_config
 from pymoo.core.problem import Problem as PymooBase
 from pymoo.problems import get_problem
 
-from ..common.arrays import Floats, Pool
+from deap_kpareto.engine import Batch
+
+from ..common.arrays import Floats
 from ..common.errors import UserError
 from ..common.usercode import UserCode
 from .base import Genomes, Problem
@@ -135,7 +137,7 @@ class PymooProblem(Problem):
             ]
         return []
 
-    def evaluate(self, genomes: Genomes) -> Pool:
+    def evaluate(self, genomes: Genomes) -> Batch:
         # All three, as pymoo's own loop asks for them; its wrappers of problems rely on that.
         out = self._evaluator.evaluate(
             self.kind.decoded(genomes, self),
@@ -150,7 +152,7 @@ class PymooProblem(Problem):
             )
             if key in out and np.size(out[key])
         ]
-        return Pool(out["F"], np.hstack(excess) if excess else None)
+        return Batch(genomes, out["F"], np.hstack(excess) if excess else None)
 
     def front(self) -> Floats | None:
         return known_front(self.name, self.problem)

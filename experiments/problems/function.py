@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from ..common.arrays import Pool
+from deap_kpareto.engine import Batch
+
 from ..common.specs import ProblemSpec
 from .base import Genomes, Problem, objective_values
 
@@ -17,9 +18,9 @@ class FunctionProblem(Problem):
         self.set_bounds(spec.bounds[:, 0], spec.bounds[:, 1], len(spec.bounds))
         self.sign = np.where(spec.maximize or [False] * spec.objectives, -1.0, 1.0)
 
-    def evaluate(self, genomes: Genomes) -> Pool:
+    def evaluate(self, genomes: Genomes) -> Batch:
         values = [
             objective_values(self.function(solution), self.objectives, self.name)
             for solution in self.kind.decoded(genomes, self)
         ]
-        return Pool(self.sign * np.array(values))
+        return Batch(genomes, self.sign * np.array(values))

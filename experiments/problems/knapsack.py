@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.arrays import Floats, Ints, Pool
+from deap_kpareto.engine import Batch
+
+from ..common.arrays import Floats, Ints
 from ..common.errors import Fault, UserError, check_memory
 from ..common.jit import jit
 from ..common.specs import Instance, ProblemSpec
@@ -92,8 +94,8 @@ class Knapsack(Problem):
         _unload(genomes, loads, instance.capacities, instance.weights, self.drop_order)
         return genomes
 
-    def evaluate(self, genomes: Genomes) -> Pool:
-        return Pool(-self._totals(genomes, self._profits))
+    def evaluate(self, genomes: Genomes) -> Batch:
+        return Batch(genomes, -self._totals(genomes, self._profits))
 
     def _totals(self, genomes: Genomes, amounts: NDArray[Any]) -> Floats:
         if genomes.shape[1:] != self.low.shape:  # the compiled loops check no index

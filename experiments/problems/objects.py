@@ -2,13 +2,14 @@
 
 import array
 from collections import deque
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
 from deap import base, gp
 
-from ..common.errors import UserError
+from deap_kpareto.adapter import DeapAdapter
+
 from ..common.specs import VariationSpec
 from .encoding import Encoding, Genomes, Rng
 
@@ -16,37 +17,37 @@ _ATOMS = {bool, int, float, str}
 
 
 class Objects(Encoding):
-    """Its spaces have a `toolbox` and a `population`. The rates are per individual."""
+    """Its spaces have an `adapter` and a `population`. The rates are per individual."""
 
     noun = "individuals"
     crossovers = ("toolbox.mate",)
     nameable = False
 
     def sample(self, space: Any, n: int, rng: Rng) -> Genomes:
-        return _column([space.toolbox.clone(each) for each in space.population(n)])
+        return column(map(space.adapter.clone, space.population(n)))
 
     def crossed(self, mates: Genomes, space: Any, spec: VariationSpec, rng: Rng) -> Genomes:
-        toolbox = space.toolbox
-        children = [toolbox.clone(parent) for parent in mates[:, 0]]
+        children = list(map(space.adapter.clone, mates[:, 0]))
         for row in 2 * np.flatnonzero(rng.random(len(mates) // 2) < spec.crossover_rate):
-            first, second = _applied(toolbox, "mate", children[row : row + 2])
-            # gp.staticLimit can put one parent in both places.
-            children[row : row + 2] = first, toolbox.clone(second) if second is first else second
-        return _column(children)
+            children[row : row + 2] = space.adapter.mate(children[row], children[row + 1])
+        return column(children)
 
     def mutated(self, genomes: Genomes, space: Any, spec: VariationSpec, rng: Rng) -> Genomes:
         for row in np.flatnonzero(rng.random(len(genomes)) < spec.mutation_rate):
-            genomes[row, 0] = _applied(space.toolbox, "mutate", [genomes[row, 0]])[0]
+            genomes[row, 0] = space.adapter.mutate(genomes[row, 0])
         return genomes
 
     def default_mutation_rate(self, variables: int) -> float:
         return 1.0
 
     def keys(self, genomes: Genomes) -> list[Any]:
-        return [text_of(individual) for individual in genomes[:, 0]]
+        try:
+            return DeapAdapter.keys(genomes[:, 0])
+        except TypeError:  # they hold something that cannot be read, such as a lock
+            return list(map(text_of, genomes[:, 0]))
 
     def stored(self, genomes: Genomes, space: Any) -> Genomes:
-        return np.array(self.keys(genomes), str)
+        return np.array(list(map(text_of, genomes[:, 0])), str)
 
     def own_individuals(self, genomes: Genomes) -> list[Any] | None:
         return list(genomes[:, 0])
@@ -56,22 +57,8 @@ def is_individual(value: Any) -> bool:
     return isinstance(getattr(value, "fitness", None), base.Fitness)
 
 
-def _column(individuals: list[Any]) -> Genomes:
-    return np.fromiter(individuals, object, len(individuals))[:, None]
-
-
-def _applied(toolbox: Any, tool: str, given: list[Any]) -> list[Any]:
-    """What the operator returns; or, if that is nothing, what it changed in place."""
-    result = getattr(toolbox, tool)(*given)
-    if result is None:
-        return given
-    made = [result] if is_individual(result) or not isinstance(result, Sequence) else list(result)
-    if len(made) != len(given) or not all(map(is_individual, made)):
-        raise UserError(
-            f"toolbox.{tool} must return a tuple of {len(given)}, each an individual with a "
-            f"fitness, but it returned {result!r:.80}"
-        )
-    return made
+def column(individuals: Iterable[Any]) -> Genomes:
+    return DeapAdapter.array(individuals)[:, None]
 
 
 def text_of(genome: Any) -> str:

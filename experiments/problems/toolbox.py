@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from deap import base
 
-from ..common.arrays import Pool
+from deap_kpareto.adapter import DeapAdapter
+from deap_kpareto.engine import Batch
+
 from ..common.errors import UserError
 from .base import Genomes, Problem, objective_values
-from .objects import is_individual
+from .objects import column, is_individual
 
 _TOOLS = ("population", "evaluate", "mate", "mutate")
 
@@ -19,7 +21,7 @@ class ToolboxProblem(Problem):
     encoding = "toolbox"
 
     def __init__(self, toolbox: Any, name: str) -> None:
-        self.toolbox, self.name = toolbox, name
+        self.toolbox, self.adapter, self.name = toolbox, DeapAdapter(toolbox), name
         if missing := [tool for tool in _TOOLS if not callable(getattr(toolbox, tool, None))]:
             raise UserError(
                 f"{name} has no {missing[0]!r}; register {', '.join(_TOOLS)} under these names"
@@ -45,31 +47,33 @@ class ToolboxProblem(Problem):
             raise UserError(f"{self.name}: population(n) must give n individuals with a fitness")
         return individuals
 
-    def evaluate(self, genomes: Genomes) -> Pool:
-        return Pool.joined([self._evaluated(individual) for individual in genomes[:, 0]])
+    def evaluate(self, genomes: Genomes) -> Batch:
+        return self._batch(genomes[:, 0], list(map(self._values, genomes[:, 0])))
 
-    def _evaluated(self, individual: Any) -> Pool:
+    def batch(self, evaluated: list[Any]) -> Batch:
+        return self._batch(evaluated, [individual.fitness.values for individual in evaluated])
+
+    def _values(self, individual: Any) -> Any:
         del individual.fitness.values
         result = self.toolbox.evaluate(individual)
-        fitness, excess = individual.fitness, None
-        if (returned := getattr(result, "constraint_violation", None)) is not None:
-            fitness.constraint_violation, result = returned, tuple(result)  # `with_violation`
-        if getattr(fitness, "constraint_violation", None) is not None:
+        holders = result, individual.fitness
+        if any(getattr(each, "constraint_violation", None) is not None for each in holders):
+            self._saw_a_violation = True
             if not self.constraints:
                 raise UserError(
                     f"{self.name}: evaluate gives a constraint violation, which a plain Fitness "
                     "ignores; create the fitness from ConstrainedFitness"
                 )
-            excess = np.maximum(np.array(fitness.constraint_violation, float).reshape(1, -1), 0)
-            self._saw_a_violation = True
-        if result is None or (isinstance(result, tuple) and not result):
-            if fitness.valid:  # it set the values itself
-                result = fitness.values
-            elif excess is not None and excess.any():  # DEAP leaves the infeasible without values
-                return Pool(np.full((1, self.objectives), np.inf), excess)
-        values = objective_values(result, self.objectives, f"{self.name}: evaluate")
-        fitness.values = values.tolist()
-        return Pool(self.sign * values[None], excess)
+        try:
+            values = self.adapter.assign(individual, result)
+        except (TypeError, ValueError) as error:
+            raise UserError(f"{self.name}: {error}") from None
+        return objective_values(values, self.objectives, self.name) if values else ()
+
+    def _batch(self, individuals: Any, values: list[Any]) -> Batch:
+        """DEAP leaves the infeasible without values. They count as worst."""
+        costs = self.sign * np.array([row if len(row) else self.sign * np.inf for row in values])
+        return Batch(column(individuals), costs, self.adapter.excess(individuals))
 
     def notes(self) -> list[str]:
         if self.constraints and not self._saw_a_violation:

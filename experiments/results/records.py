@@ -7,7 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.arrays import Floats, Ints, Pool
+from deap_kpareto.engine import Batch
+
+from ..common.arrays import Floats, Ints
 from ..common.dominance import front_rows
 from ..common.specs import default_names
 from ..config.schema import Config
@@ -79,8 +81,8 @@ class Run:
     def generations(self) -> int:
         return self.settings["generations"]
 
-    def pool(self) -> Pool:
-        return Pool(self.sign * self.objectives, self.violation[:, None])
+    def pool(self) -> Batch:
+        return Batch(self.genomes, self.sign * self.objectives, self.violation[:, None])
 
     def front_rows(self) -> Ints:
         return front_rows(self.pool())

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from deap_kpareto.engine import Batch
+
 from ..algorithms import baselines, rules
 from ..algorithms.individuals import Individual, to_individuals
-from ..algorithms.population import Population
 from ..algorithms.variation import Variation
 from ..common.specs import REVISION, AlgorithmSpec, VariationSpec, digest
 from ..config.schema import Timing
@@ -88,4 +89,4 @@ def _parents_and_children(objectives: int, population: int, seed: int) -> list[I
         mates, population, problem.keys(parents)
     )
     genomes = np.concatenate([parents, children])
-    return to_individuals(Population(genomes[:, :0], problem.evaluate(genomes)), problem.sign)
+    return to_individuals(Batch(genomes[:, :0], problem.evaluate(genomes).costs), problem.sign)

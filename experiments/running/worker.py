@@ -92,7 +92,7 @@ def compute(spec: RunSpec, seed: int) -> Run:
         began = clock()  # the warm-up may not have reached every compiled loop
         for generation, population in enumerate(evolve(start)):
             if generation in marks:
-                pools[generation] = population.pool.take(np.arange(len(population.pool)))
+                pools[generation] = population.take(np.arange(len(population)))
         seconds = clock() - began
         genomes = problem.kind.stored(population.genomes, problem)
     sign, tally = np.broadcast_to(problem.sign, spec.problem.objectives), start.tally
@@ -103,8 +103,8 @@ def compute(spec: RunSpec, seed: int) -> Run:
         spec.settings,
         (sign < 0).tolist(),
         genomes,
-        sign * population.pool.costs,
-        population.pool.violation(),
+        sign * population.costs,
+        population.violation(),
         {mark: sign * pool.costs[front_rows(pool)] for mark, pool in pools.items()},
         seconds,
         tally.evaluations,

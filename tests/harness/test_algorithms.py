@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from in_process import hypervolume
 
+from deap_kpareto.engine import Batch
 from kpareto_experiments import problems
 from kpareto_experiments.algorithms.array_engine import own_tournament
 from kpareto_experiments.algorithms.catalogue import CATALOGUE
 from kpareto_experiments.algorithms.jde import three_others
 from kpareto_experiments.algorithms.population import Start
 from kpareto_experiments.algorithms.variation import Variation
-from kpareto_experiments.common.arrays import Pool
 from kpareto_experiments.common.errors import UserError
 from kpareto_experiments.common.specs import Instance, VariationSpec
 from kpareto_experiments.problems.knapsack import Knapsack, generate, generate_as_authors
@@ -42,7 +42,7 @@ def test_one_budget_one_start_and_one_result_per_seed(plan, entry):
     *_, final = worker.evolve(Start.of(spec, problem, 0))
     assert len(evaluated) == 11 * 9
     assert evaluated[:11] == Start.of(spec_of(plan, "zdt1", "NSGA-II"), problem, 0).genomes.tolist()
-    assert evaluate(final.genomes).costs == pytest.approx(final.pool.costs)
+    assert evaluate(final.genomes).costs == pytest.approx(final.costs)
     assert np.array_equal(worker.compute(spec, 0).genomes, final.genomes)
 
 
@@ -73,7 +73,7 @@ def test_po_prob_star_is_po_prob_and_then_nsga2(plan):
     def history(algorithm):
         spec = spec_of(plan, "knapsack", algorithm)
         start = Start.of(spec, problems.build(spec.problem, 0), 0)
-        return [population.pool.costs.tolist() for population in worker.evolve(start)]
+        return [population.costs.tolist() for population in worker.evolve(start)]
 
     star, plain = history("{name: PO-prob*, switch: 0.5}"), history("PO-prob")
     assert star[:5] == plain[:5]
@@ -123,7 +123,7 @@ def test_duplicates_are_mutated_again_but_not_for_ever():
 
 
 def test_an_own_tournament_prefers_the_feasible_and_then_the_fitter():
-    pool = Pool(np.array([[2.0], [1], [0], [np.nan]]), np.array([[0.0], [0], [1], [0]]))
+    pool = Batch(range(4), np.array([[2.0], [1], [0], [np.nan]]), np.array([[0.0], [0], [1], [0]]))
     mates = own_tournament(lambda costs: costs[:, 0], pool, 32_000, np.random.default_rng(0))
     assert np.bincount(mates) / 2000 == pytest.approx([5, 7, 3, 1], abs=0.15)
 
@@ -173,4 +173,4 @@ def test_300_objectives_work_or_are_refused_by_the_check(plan, name):
         assert re.search("takes at most (31|255) objectives|population of at least 300", str(error))
     else:
         *_, final = worker.evolve(Start.of(spec, problems.build(spec.problem, 0), 0))
-        assert final.pool.costs.shape == (6, 300)
+        assert final.costs.shape == (6, 300)

@@ -9,16 +9,18 @@ import numpy as np
 import pytest
 from deap import creator, gp
 
+from deap_kpareto import eaPOSearch
 from kpareto_experiments.algorithms.catalogue import CATALOGUE
 from kpareto_experiments.common.errors import UserError
+from kpareto_experiments.common.usercode import imported, seed_globals
 from kpareto_experiments.problems.objects import text_of
 from kpareto_experiments.running import worker
 
 TOOLBOXES = """
-import array, random
+import array, random, threading
 import numpy as np
 from deap import base, creator, tools
-from deap_kpareto import ConstrainedFitness
+from deap_kpareto import ConstrainedFitness, with_violation
 
 creator.create("Fit", base.Fitness, weights=(-2.0, 1.0))
 creator.create("Bounded", ConstrainedFitness, weights=(-1.0, 1.0))
@@ -69,6 +71,23 @@ failing = make(creator.Packed, tools.cxTwoPoint, reset, fragile)
 short = make(creator.Packed, tools.cxTwoPoint, reset, sum)
 sliced = make(creator.Limited, lambda a, b: (a[:2] + b[2:], b[:2] + a[2:]), reset)
 empty = base.Toolbox()
+
+creator.create("DeapsOwn", base.ConstrainedFitness, weights=(-0.3, 1.0))
+creator.create("Capped", list, fitness=creator.DeapsOwn)
+capped = make(creator.Capped, uniform, reset, lambda x: with_violation(score(x), sum(x) - 40))
+lazy = make(creator.Packed, uniform, reset, lambda genes: (value for value in score(genes)))
+
+class Guarded:
+    def __init__(self, genes):
+        self.genes, self.lock, self.fitness = list(genes), LOCK, creator.Fit()
+
+    def __deepcopy__(self, memo):
+        return Guarded(self.genes)
+
+LOCK = threading.Lock()
+guarded = make(
+    Guarded, lambda a, b: None, lambda x: reset(x.genes) and None, lambda x: score(x.genes)
+)
 """
 FUNCTIONS = """
 import numpy as np
@@ -155,11 +174,42 @@ def test_the_weights_give_the_directions(run):
     assert values[:, 1].max() > 1500
 
 
-@pytest.mark.parametrize("algorithm", ["PO-spread", "IBEA", "pymoo-NSGA-II"])
+@pytest.mark.parametrize("algorithm", ["PO-spread", "PO-search", "IBEA", "pymoo-NSGA-II"])
 def test_constrained_fitness(run, algorithm):
     result = run("boxes:limited", algorithm, generations=15)
     assert all(sum(genes) <= 40 and genes[0] <= 15 for genes in genomes_of(result))
     assert "never gave" in run("boxes:unlimited", algorithm).warnings[0]
+
+
+@pytest.mark.filterwarnings("ignore:.*(NaN|drops constraint_violation)")
+@pytest.mark.parametrize("duplicates", ["mutate", "keep"])
+@pytest.mark.parametrize("name", ["sets", "vectors", "limited", "capped", "lazy", "failing"])
+def test_po_search_on_a_toolbox_is_ea_po_search(run, plan, name, duplicates):
+    rates = "crossover_rate: 0.6, mutation_rate: 0.4"
+    algorithm = f"{{name: PO-search, duplicates: {duplicates}, {rates}}}"
+    result = run(f"boxes:{name}, on_error: worst", algorithm, generations=8, seed=3)
+
+    code = plan(f"problems: boxes:{name}\nalgorithms: PO-search").cells[0].spec.problem.code
+    with imported(code):
+        toolbox = code.load()
+        toolbox.register("map", map)
+        seed_globals(3)
+        options = {"duplicates": duplicates, "on_error": "worst", "verbose": False}
+        best, logbook = eaPOSearch(toolbox.population(11), toolbox, 11, 11, 0.6, 0.4, 8, **options)
+    assert result.genomes.tolist() == list(map(text_of, best))
+    assert result.evaluations == sum(logbook.select("nevals"))
+    feasible = [list(each.fitness.values) for each in best if each.fitness.valid]
+    assert np.array_equal(result.objectives[: len(feasible)], feasible, equal_nan=True)
+
+
+@pytest.mark.parametrize("algorithm", ["PO-search", "NSGA-II"])
+def test_genomes_that_the_library_cannot_read_are_known_by_their_text(run, algorithm):
+    assert len(set(run("boxes:guarded", algorithm).genomes)) == 11
+
+
+def test_an_operator_that_returns_no_individual_is_named(run):
+    with pytest.raises(TypeError, match=r"toolbox\.mate returned a list without a fitness"):
+        run("boxes:sliced")
 
 
 def test_trees_are_stored_as_their_formulas(run, tmp_path):
@@ -253,8 +303,7 @@ def test_mixed_variables(run, algorithm):
     ("problem", "message"),
     [
         ("boxes:empty", "has no 'population'"),
-        ("boxes:short, on_error: worst", "must return 2 numbers"),
-        ("boxes:sliced", "toolbox.mate must return a tuple of 2"),
+        ("boxes:short, on_error: worst", "must return a sequence of 2"),
         ("boxes:unheeded", "which a plain Fitness ignores"),
         ("boxes:sets, objectives: 3", "has 2 objectives, not 3"),
         ("boxes:sets, crossover: uniform", "it gets toolbox.mate"),

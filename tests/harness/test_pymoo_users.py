@@ -82,7 +82,7 @@ large = GDE3(pop_size=210)
 
 class Loner(NSGA2):
     def _initialize_infill(self):
-        return Population.new(X=self.random_state.random((self.pop_size, self.problem.n_var)))
+        return Batch.new(X=self.random_state.random((self.pop_size, self.problem.n_var)))
 
 class Endless(NSGA2):
     def _infill(self):
@@ -177,7 +177,7 @@ def test_dnsga2_can_restart_on_a_noisy_problem(spec_of, version):
 
 def test_what_an_algorithm_evaluates_by_itself_is_stored_as_it_was_evaluated(spec_of):
     _, _, last = watched(spec_of("mine:Counts", "{name: mine:dnsga2, own_variation: true}"))
-    assert np.array_equal(last.pool.costs[:, 0], (last.genomes**2).sum(axis=1))
+    assert np.array_equal(last.costs[:, 0], (last.genomes**2).sum(axis=1))
 
 
 def test_the_report_names_what_was_replaced(kpareto, write, tmp_path):

@@ -39,8 +39,8 @@ def test_an_archive_changes_the_result_but_not_the_search(plan, name):
         assert (genomes == plain).all()
     front = set(map(tuple, moocore.filter_dominated(costs)))
     assert len(result.genomes) == 10
-    assert len(front & set(map(tuple, result.pool.costs))) == min(10, len(front))
-    assert start.problem.evaluate(result.genomes).costs == pytest.approx(result.pool.costs)
+    assert len(front & set(map(tuple, result.costs))) == min(10, len(front))
+    assert start.problem.evaluate(result.genomes).costs == pytest.approx(result.costs)
 
 
 @pytest.mark.parametrize(
