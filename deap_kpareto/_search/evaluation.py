@@ -117,6 +117,14 @@ def random_states_kept() -> Iterator[None]:
 def assign(individual: Any, outcome: Outcome) -> None:
     """Give an individual what its evaluation returned and changed, or NaN if that failed."""
     fitness, result, violation = individual.fitness, outcome.result, outcome.violation
+    is_bare = violation is None and outcome.changed is None and outcome.loss is None
+    if (
+        is_bare
+        and type(result) is type(fitness.weights) is tuple
+        and len(result) == len(fitness.weights)
+    ):
+        fitness.values = result
+        return
     if outcome.changed is not None:
         adopt(individual, outcome.changed)
     if outcome.loss:

@@ -12,6 +12,7 @@ from collections import OrderedDict, deque
 from collections.abc import Iterable, Mapping, Set
 from enum import Enum
 from hashlib import blake2b
+from itertools import chain
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -40,7 +41,8 @@ def fingerprints(genomes: Iterable[Any]) -> list[int]:
             rows = np.packbits(rows, axis=1)
         contents = [row.tobytes() for row in rows + 0]  # the sum turns -0.0 into 0.0
     else:
-        contents = list(map(_genome, genomes))
+        genomes = list(genomes)
+        contents = _lists_of_numbers(genomes) or list(map(_genome, genomes))
     digests = b"".join([blake2b(content, digest_size=8).digest() for content in contents])
     return np.frombuffer(digests, "<u8").tolist()
 
@@ -48,6 +50,19 @@ def fingerprints(genomes: Iterable[Any]) -> list[int]:
 def ignored_attributes(individual: Any) -> dict[str, Any]:
     """Those that its fingerprint leaves out. As in DEAP, a container's contents are its genome."""
     return attributes_of(individual) if isinstance(individual, _CONTAINERS) else {}
+
+
+def _lists_of_numbers(genomes: list[Any]) -> list[bytes] | None:
+    """What `_genome` gives for the most common genomes, but for all of them at once."""
+    if not all(issubclass(kind, list | array.array) for kind in set(map(type, genomes))):
+        return None
+    genes = list(chain.from_iterable(genomes))
+    if len(set(map(len, genomes))) != 1 or not _NUMBERS.issuperset(map(type, genes)):
+        return None
+    content, size = _packed(genes), 8 * len(genomes[0])
+    if content is None:
+        return None
+    return [b"numbers" + content[start : start + size] for start in range(0, len(content), size)]
 
 
 def _genome(genome: Any) -> bytes:
@@ -136,16 +151,21 @@ def _array(genes: Any, met: dict[int, int]) -> bytes:
 
 
 def _sequence(genes: list[Any], met: dict[int, int]) -> bytes:
-    if genes and _NUMBERS.issuperset(map(type, genes)):
-        try:
-            numbers = array.array("d", genes)
-        except OverflowError:
-            numbers = array.array("d")
-        if numbers.tolist() == genes:  # not so for NaN, or an integer that was rounded
-            if _NEGATIVE_ZERO in (content := numbers.tobytes()):
-                content = (np.frombuffer(numbers) + 0.0).tobytes()
-            return b"numbers" + content
+    if _NUMBERS.issuperset(map(type, genes)) and (content := _packed(genes)):
+        return b"numbers" + content
     return _joined(b"sequence", [_content(gene, met) for gene in genes])
+
+
+def _packed(genes: list[Any]) -> bytes | None:
+    """Numbers as floats, or None if there are none, or one is NaN or would be rounded."""
+    try:
+        numbers = array.array("d", genes)
+    except OverflowError:
+        return None
+    if not genes or numbers.tolist() != genes:
+        return None
+    content = numbers.tobytes()
+    return (np.frombuffer(numbers) + 0.0).tobytes() if _NEGATIVE_ZERO in content else content
 
 
 def _number(number: Any) -> bytes:

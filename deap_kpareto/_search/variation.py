@@ -26,10 +26,10 @@ class AttributeWatch:
     """How many more children are looked at. The bound keeps large attributes from costing time."""
 
     def compare(self, child: Any, parent: Any) -> None:
-        theirs = ignored_attributes(parent)
         self.looks -= 1
-        for name, value in ignored_attributes(child).items():
-            if name not in _NO_GENES and _differ(value, theirs.get(name)):
+        attributes = ignored_attributes(child)
+        for name in sorted(attributes.keys() - _NO_GENES):
+            if _differ(attributes[name], getattr(parent, name, None)):
                 self.looks = 0
                 warnings.warn(
                     f"your operators change the attribute {name!r}, but individuals that differ "
