@@ -4,7 +4,6 @@ Scalars stay text, and the schema converts them. So `1e-2` is a number where a n
 and `no` or `1.10` stays as typed where a label belongs.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,15 +15,10 @@ from ..common.files import read_text
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 20
-MAX_ALIASES = 1000
 MAX_VALUES = 50_000
 
 Location = tuple[str | int, ...]
-_TAGS = [
-    None,
-    "!",
-    *(f"tag:yaml.org,2002:{x}" for x in ("str", "int", "float", "bool", "seq", "map")),
-]
+_TAGS = ["!", *(f"tag:yaml.org,2002:{x}" for x in ("str", "int", "float", "bool", "seq", "map"))]
 
 
 class Unquoted(str):
@@ -56,95 +50,81 @@ class Document:
 def read_document(path: Path) -> Document:
     text = read_text(path, MAX_BYTES).replace("\xa0", " ")
     text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
-    document = Document(path)
     try:
-        events = yaml.parse(text, yaml.SafeLoader)
-        builder = _Builder(document, events)
-        for event in events:
-            if isinstance(event, yaml.NodeEvent):
-                value = builder.build(event, ())
-                if value is not None and document.data is not None:
-                    raise builder.error(event, "a second document starts here; remove the ---")
-                document.data = document.data if value is None else value
+        roots = list(yaml.compose_all(text, _Loader))
+    except RecursionError:
+        raise UserError(f"{path}: over the limit of {MAX_DEPTH} levels of nesting") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         hint = "; indent with spaces, not tabs" if "\\t" in str(error.problem) else ""
         raise UserError(f"{path}, line {line}: not valid YAML: {error.problem}{hint}") from None
     except yaml.YAMLError as error:
         raise UserError(f"{path}: not a YAML text file: {str(error).splitlines()[0]}") from None
+    builder = _Builder(document := Document(path))
+    for root in roots:
+        if (value := builder.build(root, ())) is not None:
+            if document.data is not None:
+                raise builder.error(root, "a second document starts here; remove the ---")
+            document.data = value
     return document
 
 
+class _Loader(yaml.BaseLoader):
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
+        return "!"  # for whatever has no tag, so that a written !!str shows
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        """YAML lets an anchor be set anew, which PyYAML would refuse."""
+        if not self.check_event(yaml.AliasEvent):
+            self.anchors.pop(self.peek_event().anchor, None)
+        return super().compose_node(parent, index)
+
+
 class _Builder:
-    def __init__(self, document: Document, events: Iterator[Any]) -> None:
-        self.document, self.events = document, events
-        self.anchors: dict[str, tuple[Any, int, int]] = {}
-        self.values = self.aliases = self.deepest = 0
+    """Plain data from PyYAML's nodes. An alias is built again wherever it stands."""
 
-    def error(self, event: Any, text: str) -> UserError:
-        return UserError(f"{self.document.path}, line {event.start_mark.line + 1}: {text}")
+    def __init__(self, document: Document) -> None:
+        self.document, self.values = document, 0
 
-    def build(self, event: Any, location: Location) -> Any:
-        if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise self.error(
-                    event, f"the alias *{event.anchor} has no finished anchor above it"
-                )
-            self.aliases += 1
-            value, size, depth = self.anchors[event.anchor]
-            self._count(event, size, len(location) + depth)
-            return value
-        if event.tag not in _TAGS:
-            raise self.error(event, f"the tag {event.tag} is not allowed; a config is plain data")
-        before, deepest_before, self.deepest = self.values, self.deepest, 0
-        self._count(event, 1, len(location))
-        if isinstance(event, yaml.ScalarEvent):
-            value = self._scalar(event)
-        elif isinstance(event, yaml.SequenceStartEvent):
-            value = []
-            for item in self._children():
-                self.document.lines[(*location, len(value))] = item.start_mark.line + 1
-                value.append(self.build(item, (*location, len(value))))
-        else:
-            value = self._mapping(location)
-        if event.anchor:
-            self.anchors[event.anchor] = value, self.values - before, self.deepest - len(location)
-        self.deepest = max(self.deepest, deepest_before)
-        return value
+    def error(self, node: Any, text: str) -> UserError:
+        return UserError(f"{self.document.path}, line {node.start_mark.line + 1}: {text}")
 
-    def _count(self, event: Any, size: int, depth: int) -> None:
-        self.values += size
-        self.deepest = max(self.deepest, depth)
-        for count, limit, what in (
-            (depth, MAX_DEPTH, "levels of nesting"),
-            (self.aliases, MAX_ALIASES, "aliases"),
-            (self.values, MAX_VALUES, "values, with aliases expanded"),
-        ):
-            if count > limit:
-                raise self.error(event, f"over the limit of {limit:,} {what}")
+    def build(self, node: Any, location: Location) -> Any:
+        self.values += 1
+        if self.values > MAX_VALUES:
+            raise self.error(
+                node, f"over the limit of {MAX_VALUES:,} values, with aliases expanded"
+            )
+        if len(location) > MAX_DEPTH:
+            raise self.error(node, f"over the limit of {MAX_DEPTH} levels of nesting")
+        if node.tag not in _TAGS:
+            raise self.error(node, f"the tag {node.tag} is not allowed; a config is plain data")
+        if isinstance(node, yaml.ScalarNode):
+            return self._scalar(node)
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node, location)
+        for index, item in enumerate(node.value):
+            self.document.lines[(*location, index)] = item.start_mark.line + 1
+        return [self.build(item, (*location, index)) for index, item in enumerate(node.value)]
 
-    def _children(self) -> Iterator[Any]:
-        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
-            yield event
+    def _scalar(self, node: Any) -> str | None:
+        if "\ufffd" in node.value:
+            raise self.error(node, f"{node.value[:60]!r} is not UTF-8; save the file as UTF-8")
+        if node.style or node.tag == "tag:yaml.org,2002:str":
+            return node.value
+        return None if node.value.lower() in ("", "~", "null") else Unquoted(node.value)
 
-    def _scalar(self, event: Any) -> str | None:
-        if "\ufffd" in event.value:
-            raise self.error(event, f"{event.value[:60]!r} is not UTF-8; save the file as UTF-8")
-        if event.style or event.tag == "tag:yaml.org,2002:str":
-            return event.value
-        return None if event.value.lower() in ("", "~", "null") else Unquoted(event.value)
-
-    def _mapping(self, location: Location) -> dict[str, Any]:
+    def _mapping(self, node: Any, location: Location) -> dict[str, Any]:
         own: dict[str, Any] = {}
-        for event in self._children():
-            if not isinstance(event, yaml.ScalarEvent) or not event.start_mark:
-                raise self.error(event, "a key must be a word")
-            key, place = event.value, (*location, event.value)
+        for word, value in node.value:
+            if not isinstance(word, yaml.ScalarNode):
+                raise self.error(word, "a key must be a word")
+            key, place = word.value, (*location, word.value)
             if key in own:
                 first = self.document.lines[place]
-                raise self.error(event, f"duplicate key {key!r}, first on line {first}; keep one")
-            self.document.lines[place] = event.start_mark.line + 1
-            own[key] = self.build(next(self.events), place)
+                raise self.error(word, f"duplicate key {key!r}, first on line {first}; keep one")
+            self.document.lines[place] = word.start_mark.line + 1
+            own[key] = self.build(value, place)
         merged = own.pop("<<", [])
         for base in merged if isinstance(merged, list) else [merged]:
             if not isinstance(base, dict):

@@ -1,7 +1,7 @@
 """The config's keys, types and ranges. docs/config.md describes each of them."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -75,7 +75,10 @@ Objectives = Annotated[Whole, Field(ge=1, le=500)]
 Size = Annotated[Whole, Field(ge=1, le=1_000_000)]
 Population = Annotated[Whole, Field(ge=2, le=1_000_000)]
 Options = Annotated[dict[str, Any], BeforeValidator(_typed)]
-Paths = Annotated[list[Text], BeforeValidator(_listed)]
+Item = TypeVar("Item")
+Several = Annotated[list[Item], Field(min_length=1), BeforeValidator(_listed)]
+"""A list of one or more. One may stand without brackets."""
+Distinct = Annotated[Several[Item], AfterValidator(_distinct)]
 
 
 class Section(BaseModel):
@@ -88,7 +91,7 @@ class Named(Section):
     name: Label
     label: Label | None = None
     options: Options = {}
-    depends: Paths = []
+    depends: Annotated[list[Text], BeforeValidator(_listed)] = []
 
     @model_validator(mode="before")
     @classmethod
@@ -113,8 +116,8 @@ class PerProblem(Varied):
     """Keys that stand at the top for all problems, or in one problem for itself."""
 
     on_error: Annotated[str, _one_of("fail", "worst")] | None = None
-    reference_point: Annotated[list[float], BeforeValidator(_listed)] | None = None
-    ideal_point: Annotated[list[float], BeforeValidator(_listed)] | None = None
+    reference_point: Several[float] | None = None
+    ideal_point: Several[float] | None = None
     reference_front: Text | None = None
     normalize: bool | None = None
     penalties: Annotated[str, _one_of("detect", "none")] | None = None
@@ -126,7 +129,7 @@ class PerAlgorithm(Section):
     mating: Annotated[str, _one_of("random", "tournament", "neighbors")] | None = None
     neighbors: Size | None = None
     engine: Annotated[str, _one_of("array", "deap")] | None = None
-    rivals: Annotated[list[Label], Field(min_length=1), BeforeValidator(_listed)] | None = None
+    rivals: Several[Label] | None = None
 
 
 def _per_seed(value: Any) -> Any:
@@ -147,18 +150,8 @@ Pair = Annotated[list[float], BeforeValidator(_listed), AfterValidator(_low_and_
 
 
 class ProblemEntry(PerProblem, Named):
-    objectives: (
-        Annotated[
-            list[Objectives],
-            Field(min_length=1),
-            BeforeValidator(_listed),
-            AfterValidator(_distinct),
-        ]
-        | None
-    ) = None
-    objective_names: (
-        Annotated[list[Label], BeforeValidator(_listed), AfterValidator(_distinct)] | None
-    ) = None
+    objectives: Distinct[Objectives] | None = None
+    objective_names: Distinct[Label] | None = None
     items: Size | None = None
     instance: Annotated[Seed | None, BeforeValidator(_per_seed)] = None
     generator: Annotated[str, _one_of("default", "authors")] | None = None
@@ -166,7 +159,7 @@ class ProblemEntry(PerProblem, Named):
     variables: Size | None = None
     encoding: Annotated[str, _one_of(*NAMEABLE)] | None = None
     bounds: Annotated[list[Pair], Field(min_length=1), BeforeValidator(_pairs)] | None = None
-    maximize: Annotated[list[bool], Field(min_length=1), BeforeValidator(_listed)] | None = None
+    maximize: Several[bool] | None = None
 
 
 class AlgorithmEntry(Varied, PerAlgorithm, Named):
@@ -184,26 +177,16 @@ class AlgorithmEntry(Varied, PerAlgorithm, Named):
 
 class Timing(Section):
     objectives: Annotated[Whole, Field(ge=2, le=50)] = 10
-    populations: Annotated[
-        list[Annotated[Whole, Field(ge=2, le=5000)]],
-        Field(min_length=1),
-        BeforeValidator(_listed),
-        AfterValidator(_distinct),
-    ] = list(range(50, 501, 50))
+    populations: Distinct[Annotated[Whole, Field(ge=2, le=5000)]] = list(range(50, 501, 50))
     calls: Annotated[Whole, Field(ge=3, le=10_000)] = 100
     seconds: Annotated[float, Field(ge=0)] = 1.5
 
 
 def _switch(value: Any) -> Any:
-    words: dict[str, Any] = {
-        "true": {},
-        "yes": {},
-        "on": {},
-        "false": None,
-        "no": None,
-        "off": None,
-    }
-    return words.get(value.lower(), value) if isinstance(value, str) else value
+    word = value.lower() if isinstance(value, str) else ""
+    if word in ("true", "yes", "on"):
+        return {}
+    return None if word in ("false", "no", "off") else value
 
 
 def _seed_list(value: Any) -> Any:
@@ -216,8 +199,8 @@ def _seed_list(value: Any) -> Any:
 
 
 class Config(PerProblem, PerAlgorithm):
-    problems: Annotated[list[ProblemEntry], Field(min_length=1), BeforeValidator(_listed)]
-    algorithms: Annotated[list[AlgorithmEntry], Field(min_length=1), BeforeValidator(_listed)]
+    problems: Several[ProblemEntry]
+    algorithms: Several[AlgorithmEntry]
     baseline: str | None = None
     comparisons: list[Annotated[list[Label], Field(min_length=2, max_length=2)]] = []
     population: Population = 100

@@ -27,6 +27,8 @@ SAVED = {
     "NSGA2": GOOD.replace("NSGA-II", "NSGA2", 1),
     "1e-2": GOOD.replace("0.01", "1e-2"),
     "one number": GOOD.replace("[5]", "5"),
+    "anchor set anew": GOOD.replace("- NSGA-II", "- &a NSGA-II").replace(": 11", ": &a 11"),
+    "alias": GOOD.replace("- NSGA-II", "- &a NSGA-II").replace("e: NSGA-II", "e: *a"),
     "merge": GOOD.replace("{name: PO-prob,", "{<<: {name: PO-prob},"),
 }
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(9))
@@ -60,6 +62,9 @@ BAD = [
     ("11", "!!python/object/apply:os.getcwd []", "is not allowed"),
     ("11", "1000000", "GiB of memory"),
     ("11", "[" * 5000, "levels of nesting"),
+    ("11", "&a [*a]", "over the limit of 20 levels"),
+    ("11", "*a", "undefined alias"),
+    ("population: 11", "---\npopulation: 11", "line 11: a second document"),
     ("# Größe", BOMB, "with aliases expanded"),
     ("# Größe", "#" * 2**20, "limit of 1 MiB"),
     ("population: 11", "rivals: [RVEA]", "line 10: rivals: 'RVEA' is not among"),
