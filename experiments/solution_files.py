@@ -6,18 +6,20 @@ import math
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from .common.errors import UserError
 from .common.escape import csv_text
-from .common.files import write_atomically
+from .common.files import write_output
 from .problems.headers import RUN_COLUMNS
 from .problems.objects import text_of
 from .results.records import CaseKey
 from .results.store import open_store
 from .solutions import Filter, Front, final_fronts, free_name, objective_columns
 
+Rows: TypeAlias = Iterator[list[Any]]
 _EXACT_IN_A_SHEET = 10**15
 
 
@@ -28,48 +30,39 @@ def write_solutions(folder: Path, wanted: Filter, pooled: bool, out: Path | None
     fronts, notes = final_fronts(open_store(folder), wanted, pooled)
     for note in notes:
         print(f"warning: {note}", file=sys.stderr)
-    table = _Table(fronts)
-    data = _as_workbook(table) if suffix == ".xlsx" else _as_csv(table)
-    if out is None:
-        sys.stdout.buffer.write(data)
-        sys.stdout.flush()
-        return
-    if out.exists() and not out.is_file():  # a pipe or a device must not be replaced
-        out.write_bytes(data)
-    else:
-        write_atomically(out, data)
-        print(f"wrote {table.height:,} solution{'s' * (table.height != 1)} to {out}")
+    header, rows = _table(fronts)
+    count = sum(len(front.objectives) for front in fronts)
+    write_output(
+        out, _as_workbook(header, rows, count) if suffix == ".xlsx" else _as_csv(header, rows)
+    )
+    if out and out.is_file():
+        print(f"wrote {count:,} solution{'s' * (count != 1)} to {out}")
 
 
-class _Table:
+def _table(fronts: list[Front]) -> tuple[list[str], Rows]:
     """The columns of all cases together. A row is empty in those that its case does not have."""
-
-    def __init__(self, fronts: list[Front]) -> None:
-        self.objectives = objective_columns(fronts)
-        self.fronts = [front for front in fronts if len(front.objectives)]
-        self.height = sum(len(front.objectives) for front in fronts)
-        cases: dict[CaseKey, list[Front]] = defaultdict(list)
-        for front in self.fronts:
+    objectives = objective_columns(fronts)
+    header = [*RUN_COLUMNS, *objectives.values()]
+    cases: dict[CaseKey, list[Front]] = defaultdict(list)
+    for front in fronts:
+        if len(front.objectives):
             cases[front.case.key].append(front)
-        self.genes = {case: _gene_names(each) for case, each in cases.items()}
-        self.header = [*RUN_COLUMNS, *self.objectives.values()]
-        self.gene_places: dict[str, int] = {}
-        for names in self.genes.values():
-            for name in names or ["genome"]:
-                if name not in self.gene_places:
-                    self.gene_places[name] = len(self.header)
-                    self.header.append(free_name(name, self.header))
+    names = {case: _gene_names(each) for case, each in cases.items()}
+    columns = {}
+    for name in dict.fromkeys(name for each in names.values() for name in each or ["genome"]):
+        columns[name] = free_name(name, header)
+        header.append(columns[name])
 
-    def rows(self) -> Iterator[list[Any]]:
-        for front in self.fronts:
-            names = self.genes[front.case.key]
-            places = [self.header.index(self.objectives[name]) for name in front.case.names]
-            places += [self.gene_places[name] for name in names or ["genome"]]
-            for values, genes in zip(front.objectives.tolist(), _genes(front, names), strict=True):
-                row = [*front.run_cells, *[None] * (len(self.header) - len(RUN_COLUMNS))]
-                for place, cell in zip(places, values + genes, strict=True):
-                    row[place] = cell
-                yield row
+    def rows() -> Rows:
+        for front in chain(*cases.values()):
+            own = names[front.case.key]
+            filled = [*RUN_COLUMNS, *(objectives[name] for name in front.case.names)]
+            filled += [columns[name] for name in own or ["genome"]]
+            for values, genes in zip(front.objectives.tolist(), _genes(front, own), strict=True):
+                cells = dict(zip(filled, (*front.run_cells, *values, *genes), strict=True))
+                yield [cells.get(column) for column in header]
+
+    return header, rows()
 
 
 def _gene_names(fronts: list[Front]) -> list[str]:
@@ -112,25 +105,20 @@ def _cell(gene: Any) -> Any:
     return gene if gene is None or isinstance(gene, int | float | str) else text_of(gene)
 
 
-def _as_csv(table: _Table) -> bytes:
+def _as_csv(header: list[str], rows: Rows) -> bytes:
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(csv_text, table.header))
-    for row in table.rows():
-        writer.writerow([csv_text(cell) if isinstance(cell, str) else cell for cell in row])
+    csv.writer(text).writerows(
+        [csv_text(x) if isinstance(x, str) else x for x in row] for row in chain([header], rows)
+    )
     return text.getvalue().encode()
 
 
-def _as_workbook(table: _Table) -> bytes:
+def _as_workbook(header: list[str], rows: Rows, count: int) -> bytes:
     from .rank.readers.workbook import write_workbook
 
-    def rows() -> Iterator[list[Any]]:
-        yield table.header
-        for row in table.rows():
-            yield [_for_a_sheet(cell) for cell in row]
-
+    cells = ([_for_a_sheet(cell) for cell in row] for row in chain([header], rows))
     try:
-        return write_workbook(rows(), table.height + 1, len(table.header), "solutions")
+        return write_workbook(cells, count + 1, len(header), "solutions")
     except ValueError as error:
         raise UserError(str(error).replace("--top", "--pooled")) from error
 

@@ -6,7 +6,6 @@ import re
 import sys
 import time
 import uuid
-from collections.abc import Iterable
 from pathlib import Path
 
 from .errors import UserError
@@ -94,14 +93,21 @@ def write_atomically(path: Path, data: bytes | str) -> None:
         partial.unlink(missing_ok=True)
 
 
-def check_replaceable(paths: Iterable[Path]) -> None:
-    """Raise PermissionError if one of the files is held open, as Excel holds it on Windows.
+def write_output(path: Path | None, data: bytes) -> None:
+    """Write to a file, or else to standard output. A pipe or a device is not replaced."""
+    if path is None:
+        sys.stdout.buffer.write(data)
+        sys.stdout.flush()
+    elif path.exists() and not path.is_file():
+        path.write_bytes(data)
+    else:
+        write_atomically(path, data)
 
-    Call this before changing files that belong together. It changes nothing itself.
-    """
-    for path in paths:
-        if path.is_file():
-            _replace(path, path)  # Windows refuses this just when it would refuse to delete
+
+def check_replaceable(path: Path) -> None:
+    """Raise PermissionError if the file is held open, as Excel holds it on Windows."""
+    if path.is_file():
+        _replace(path, path)  # Windows refuses this just when it would refuse to delete
 
 
 def _replace(source: Path, target: Path) -> None:

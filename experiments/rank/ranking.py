@@ -16,7 +16,7 @@ import pandas as pd
 from deap_kpareto import tables
 
 from ..common.errors import UserError
-from ..common.files import binary_format, write_atomically
+from ..common.files import binary_format, write_output
 from .output import Ranking, as_csv, as_workbook, for_screen
 from .readers.columns import Columns
 from .readers.delimited import read_delimited
@@ -58,12 +58,11 @@ def rank_file(arguments: argparse.Namespace) -> None:
         )
         ranking = _ranked(columns, arguments)
     if out:
-        _save(out, ranking, columns)
+        write_output(out, _as_file(out, ranking, columns))
     elif sys.stdout.isatty():
         print(for_screen(ranking, arguments.top or arguments.shortlist or _SCREEN_ROWS))
     else:
-        sys.stdout.buffer.write(as_csv(ranking))
-        sys.stdout.flush()
+        write_output(None, as_csv(ranking))
 
 
 @contextlib.contextmanager
@@ -114,16 +113,12 @@ def _levels(
     return levels
 
 
-def _save(out: Path, ranking: Ranking, columns: Columns) -> None:
+def _as_file(out: Path, ranking: Ranking, columns: Columns) -> bytes:
     with _reporting(out):
         suffix = out.suffix.lower()
         if suffix in (".xls", ".xlsm", ".xlsb", ".ods"):
             warnings.warn(f"{out} is written as CSV; a workbook needs .xlsx", stacklevel=1)
-        data = as_workbook(ranking, columns) if suffix == ".xlsx" else as_csv(ranking)
-    if out.exists() and not out.is_file():  # a pipe or a device must not be replaced
-        out.write_bytes(data)
-    else:
-        write_atomically(out, data)
+        return as_workbook(ranking, columns) if suffix == ".xlsx" else as_csv(ranking)
 
 
 def _ranked(columns: Columns, arguments: argparse.Namespace) -> Ranking:

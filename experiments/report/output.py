@@ -26,7 +26,7 @@ def replace_report(folder: Path, files: dict[str, bytes]) -> None:
     for path, content in changes.items():
         try:
             if content is None:
-                check_replaceable([path])
+                check_replaceable(path)
                 path.unlink(missing_ok=True)
             elif not _holds(path, content):
                 write_atomically(path, content)

@@ -47,9 +47,10 @@ def test_a_write_waits_for_a_file_that_is_held_for_a_moment(write):
 def test_the_check_names_the_open_file_and_changes_nothing(write, tmp_path):
     paths = [write("runs.csv", "1"), tmp_path / "absent.csv", write("summary.csv", "2")]
     before = contents(tmp_path)
-    check_replaceable(paths)
+    for path in paths:
+        check_replaceable(path)
     with held_open(paths[2]), pytest.raises(PermissionError, match=r"summary\.csv.*close it"):
-        check_replaceable(paths)
+        list(map(check_replaceable, paths))
     assert contents(tmp_path) == before
 
 
@@ -58,7 +59,7 @@ def test_the_check_names_a_read_only_file(write):
     path = write("summary.csv", "old")
     path.chmod(stat.S_IREAD)
     with pytest.raises(PermissionError, match=r"summary\.csv: it is read-only"):
-        check_replaceable([path])
+        check_replaceable(path)
 
 
 @pytest.mark.parametrize("name", ["ranked.csv", "ranked.xlsx"])
