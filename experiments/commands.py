@@ -79,8 +79,9 @@ def _missing(plan: Plan, manifest: Manifest, store: Store) -> list[Task]:
 
 def _warn_of_few_seeds(manifest: Manifest) -> None:
     from .analysis.statistics import planned_tests, seeds_warning
+    from .analysis.study import Analysis
 
-    tests = planned_tests(manifest.cells, manifest.pairs, len(manifest.seeds))
+    tests = planned_tests(manifest.cells, Analysis(manifest).pairs, len(manifest.seeds))
     if caution := seeds_warning(tests):
         print(f"warning: {caution}", file=sys.stderr)
 

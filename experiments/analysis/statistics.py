@@ -170,7 +170,7 @@ def summarise(runs: pd.DataFrame, tests: pd.DataFrame, baseline: str) -> pd.Data
     """A row per case and algorithm."""
     keys = [*CASE, "algorithm"]
     against = tests[tests["versus"] == baseline].set_index(keys).to_dict("index")
-    rows, own_tests = [], []
+    rows = []
     for key, group in runs.groupby(keys, sort=False):
         row = dict(zip(keys, key, strict=True)) | {"seeds": len(group)}
         for column in INDICATORS:
@@ -181,13 +181,12 @@ def summarise(runs: pd.DataFrame, tests: pd.DataFrame, baseline: str) -> pd.Data
         row |= {name: test.get(name, math.nan) for name in _GAIN}
         row |= _outcome(test, HYPERVOLUME)  # its columns have their place here in summary.csv
         row["feasible_runs"] = (group["front_size"] > 0).sum()
-        rows.append(row | {name: group[name].mean() for name in ("front_size", "seconds")})
-        own_tests.append(test)
+        row |= {name: group[name].mean() for name in ("front_size", "seconds")}
+        for indicator in TESTED:
+            row |= _outcome(test, indicator) | {f"{indicator.prefix}rank": math.nan}
+        rows.append(row)
     summary = pd.DataFrame(rows)
-    for indicator in TESTED:
-        summary = summary.assign(**pd.DataFrame(_outcome(x, indicator) for x in own_tests))
-        summary[f"{indicator.prefix}rank"] = _ranks(summary, indicator)
-    return summary
+    return summary.assign(**{f"{x.prefix}rank": _ranks(summary, x) for x in TESTED})
 
 
 def _outcome(test: dict[str, Any], indicator: Indicator) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A study, measured: all that a report is written from."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -66,16 +67,24 @@ class Analysis:
 
     @property
     def baseline(self) -> str:
-        return self.manifest.baseline
+        return self.config.baseline or self.labels[0]
 
     @property
     def labels(self) -> list[str]:
-        return self.manifest.labels
+        return list(dict.fromkeys(cell.algorithm for cell in self.manifest.cells))
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
-        return self.manifest.pairs
+        """What is tested against what."""
+        pairs = [(label, self.baseline) for label in self.labels]
+        pairs += [(ours, rival) for ours, rival in self.config.comparisons]
+        return [pair for pair in dict.fromkeys(pairs) if pair[0] != pair[1]]
 
     @property
     def rivals(self) -> dict[str, list[str]]:
-        return self.manifest.rivals
+        """By label, whose fronts its dominated share is averaged over, in the cases they ran."""
+        labels = self.labels
+        named: dict[str, set[str]] = defaultdict(set)
+        for cell in self.manifest.cells:
+            named[cell.algorithm].update(labels if cell.rivals is None else cell.rivals)
+        return {label: [x for x in labels if x in named[label] and x != label] for label in labels}

@@ -162,15 +162,8 @@ def plain_log_axis(axis: Any) -> None:
     axis.set_minor_formatter("")
 
 
-def save(
-    figure: Figure,
-    stem: Path,
-    formats: Iterable[str] = ("png", "pdf"),
-    dpi: int = 130,
-    colours: int = 128,
-) -> None:
-    """Write `stem`.png and `stem`.pdf."""
-    for name, content in rendered(figure, stem.name, formats, dpi, colours).items():
+def save(figure: Figure, stem: Path, formats: Iterable[str] = ("png", "pdf")) -> None:
+    for name, content in rendered(figure, stem.name, formats).items():
         write_atomically(stem.with_name(name), content)
 
 

@@ -1,6 +1,5 @@
 """What a folder holds, as typed records. They are the same for every format."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -172,27 +171,3 @@ class Manifest:
     cases: list[StoredCase]
     cells: list[StoredCell]
     timing_key: str | None = None
-
-    @property
-    def baseline(self) -> str:
-        return self.config.baseline or self.labels[0]
-
-    @property
-    def labels(self) -> list[str]:
-        return list(dict.fromkeys(cell.algorithm for cell in self.cells))
-
-    @property
-    def pairs(self) -> list[tuple[str, str]]:
-        """What is tested against what."""
-        pairs = [(label, self.baseline) for label in self.labels]
-        pairs += [(ours, rival) for ours, rival in self.config.comparisons]
-        return [pair for pair in dict.fromkeys(pairs) if pair[0] != pair[1]]
-
-    @property
-    def rivals(self) -> dict[str, list[str]]:
-        """By label, whose fronts its dominated share is averaged over, in the cases they ran."""
-        labels = self.labels
-        named: dict[str, set[str]] = defaultdict(set)
-        for cell in self.cells:
-            named[cell.algorithm].update(labels if cell.rivals is None else cell.rivals)
-        return {label: [x for x in labels if x in named[label] and x != label] for label in labels}

@@ -199,7 +199,7 @@ def test_wider_axes_are_narrower_in_no_objective():
 def test_fronts_draw_whatever_is_left_of_them(m, tmp_path):
     points = {"none": np.empty((0, m)), "one": np.ones((1, m)), "多": np.full((1, m), 1.7e308)}
     figure = picture(sample(m, **points))
-    style.save(figure, tmp_path / "f", ["png"], dpi=30)
+    style.save(figure, tmp_path / "f", ["png"])
     assert [axes.name == "3d" for axes in figure.axes] == [m == 3] * 3
     assert "no feasible solution" in figure.axes[0].get_title()
     assert "1 point beyond the axes" in figure.axes[2].get_title()
@@ -230,6 +230,6 @@ def test_fronts_show_the_objectives_by_name_and_in_their_own_units():
 def test_a_small_png_keeps_a_pale_band_apart_from_white(tmp_path):
     figure = Figure((2, 2))
     figure.add_axes((0, 0, 1, 0.5), facecolor="#f4f4f4", xticks=[], yticks=[])
-    style.save(figure, tmp_path / "f", ["png"], dpi=50)
+    style.save(figure, tmp_path / "f", ["png"])
     image = Image.open(tmp_path / "f.png").convert("RGB")
-    assert [image.getpixel((50, y)) for y in (25, 75)] == [(255,) * 3, (244,) * 3]
+    assert [image.getpixel((130, y)) for y in (65, 195)] == [(255,) * 3, (244,) * 3]
