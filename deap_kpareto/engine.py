@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 from ._inputs import check_choice, whole
 from ._search import earlier
 from ._search.batch import Batch
-from ._search.breeding import Operator, propose
+from ._search.breeding import Brood, Operator, propose
 from ._search.inbox import Inbox
 from ._search.ledger import Ledger, Seen
 from ._search.result import ResultArchive
 from ._search.subpopulation import ELSEWHERE, Subpopulation
+from ._search.surrogate.screening import Surrogate
 from ._stored import VERSION, version_of
 
 __all__ = ["ArraySearch", "Batch", "ResultArchive"]
@@ -37,6 +38,12 @@ class ArraySearch:
         Gives the part of a genome that identifies it. The default is all of it.
     rng : numpy.random.Generator or int, optional
         The source of the search's own random choices, or a seed.
+    surrogate : bool or regressor
+        With `True`, a Gaussian process learns from the results, and chooses which children are
+        evaluated. Any regressor with scikit-learn's `fit` and `predict` can take its place.
+    features : callable, optional
+        Takes a genome, and gives numbers that describe it to the surrogate.
+        Lists, arrays, sets, mappings and permutations need none.
 
     Examples
     --------
@@ -54,6 +61,8 @@ class ArraySearch:
     (10, 0, 2)
     """
 
+    _surrogate: Surrogate | None = None  # for searches that were pickled without one
+
     def __init__(
         self,
         mu: int,
@@ -61,11 +70,14 @@ class ArraySearch:
         duplicates: str = "mutate",
         key: Callable[[Any], Any] | None = None,
         rng: np.random.Generator | int | None = None,
+        surrogate: Any = False,
+        features: Callable[[Any], Any] | None = None,
     ) -> None:
         check_choice("duplicates", duplicates, ("mutate", "keep"))
         self._mu = whole("mu", mu, least=1)
         self._rng = np.random.default_rng(rng)
         self._ledger = Ledger(Seen() if duplicates == "mutate" else None, key)
+        self._surrogate = Surrogate.of(surrogate, features)
         self.restart()
 
     def ask(
@@ -94,9 +106,16 @@ class ArraySearch:
         """
         count = whole("count", count, least=1)
         self._bring_up_to_date()
-        brood = propose(count, self._population, vary, mutate, self._ledger, self._rng)
+
+        def breed(count: int, population: Subpopulation, proposed: set[int] | None = None) -> Brood:
+            return propose(count, population, vary, mutate, self._ledger, self._rng, proposed)
+
+        if self._surrogate:
+            brood = self._surrogate.brood(count, self._population, breed, self._ledger, self._rng)
+        else:
+            brood = breed(count, self._population)
         if not brood.prints and reoffer and self._ledger.release_overtaken():
-            brood = propose(count, self._population, vary, mutate, self._ledger, self._rng)
+            brood = breed(count, self._population)
         self._ledger.commit(brood.prints, brood.origins)
         return brood.genomes
 
@@ -127,7 +146,10 @@ class ArraySearch:
         tickets = self._ledger.checked(tickets, len(evaluated))
         self._inbox.check(evaluated, self._population.members)
         is_partial = self._ledger.leaves_siblings(tickets)
-        self._inbox.add(evaluated, tickets, self._ledger.settle(evaluated.genomes, tickets))
+        origins = self._ledger.settle(evaluated.genomes, tickets)
+        self._inbox.add(evaluated, tickets, origins)
+        if self._surrogate:
+            self._surrogate.learn(evaluated, tickets, origins, self._population.members)
         return is_partial
 
     def advance(self, pace: float = 1.0) -> None:
@@ -158,6 +180,11 @@ class ArraySearch:
         return self._population.members
 
     @property
+    def trust(self) -> float | None:
+        """How far the surrogate is trusted, from 0 to 1. It is `None` without one."""
+        return self._surrogate.trust.level() if self._surrogate else None
+
+    @property
     def tickets(self) -> range:
         """The numbers by which the genomes of the last `ask` or `expect` are known."""
         return self._ledger.last_brood
@@ -183,6 +210,7 @@ class ArraySearch:
         self._inbox = Inbox()
         self._population = Subpopulation(self._mu)
         self._archive = ResultArchive(self._mu)
+        self._surrogate = self._surrogate and self._surrogate.restarted()
 
     def _bring_up_to_date(self) -> None:
         self.advance()

@@ -28,6 +28,8 @@ from ._rules.pool import CandidatePool, warn_of_failures
 from ._rules.prob import ESTIMATORS
 from ._rules.survival import rule_named, survive
 from ._search.genomes import fingerprints
+from ._search.surrogate.encoding import genes_of
+from ._search.surrogate.screening import Surrogate
 from ._stored import part
 from .engine import ArraySearch, Batch
 from .scores import po_count
@@ -62,6 +64,12 @@ class POAlgorithm(Algorithm):
         evaluations.
     key : callable, optional
         Takes an individual's `X`, and gives what identifies it. The default is all of it.
+    surrogate : bool or regressor
+        With `True`, a Gaussian process learns from the results, and chooses which children are
+        evaluated. Any regressor with scikit-learn's `fit` and `predict` can take its place.
+    features : callable, optional
+        Takes an individual's `X`, and gives numbers that describe it to the surrogate.
+        Lists, arrays, sets, mappings and permutations need none.
     **options
         Those of every pymoo algorithm, such as `callback`, `save_history` and `termination`.
 
@@ -81,6 +89,8 @@ class POAlgorithm(Algorithm):
 
     _shown: "_Shown | None" = None  # for instances that 0.3.0 pickled
     key: Callable[[Any], Any] | None = None
+    surrogate: Any = False
+    features: Callable[[Any], Any] | None = None
 
     def __init__(
         self,
@@ -93,6 +103,8 @@ class POAlgorithm(Algorithm):
         n_offsprings: int | None = None,
         eliminate_duplicates: bool = True,
         key: Callable[[Any], Any] | None = None,
+        surrogate: Any = False,
+        features: Callable[[Any], Any] | None = None,
         **options: Any,
     ) -> None:
         for name in options.keys() - inspect.signature(Algorithm).parameters.keys():
@@ -116,6 +128,8 @@ class POAlgorithm(Algorithm):
         if not isinstance(eliminate_duplicates, bool):
             raise TypeError("eliminate_duplicates must be True or False; key says what is compared")
         self.eliminate_duplicates, self.key = eliminate_duplicates, key
+        self.surrogate = surrogate if Surrogate.of(surrogate, features) else False
+        self.features = features
 
     def result(self) -> Any:
         """Choose from everything evaluated. `minimize` calls this.
@@ -140,15 +154,20 @@ class POAlgorithm(Algorithm):
 
     def _initialize_infill(self) -> Any:
         key = _OfX(self.key) if self.key else attrgetter("X")
+        features = _OfX(self.features) if self.features else attrgetter("X")
         self._search = ArraySearch(
             self.pop_size,
             duplicates="mutate" if self.eliminate_duplicates else "keep",
             key=key,
             rng=self.random_state,
+            surrogate=self.surrogate,
+            features=None if self.surrogate is False else features,
         )
         first = Initialization(self.sampling, self.repair).do(
             self.problem, self.pop_size, **self._context()
         )
+        if self.surrogate is not False:
+            genes_of(first[0], features)  # refuses what it cannot read, before any evaluation
         if not self.eliminate_duplicates:
             return first
         prints = np.array(fingerprints(map(key, first)), np.uint64)

@@ -16,6 +16,7 @@ from ._search.records import Records
 from ._search.run import Run
 from ._search.saving import Saving
 from ._search.stopping import Limits
+from ._search.surrogate.screening import name_of
 from ._search.workers import workers_for
 
 __all__ = ["POSearch", "eaPOSearch"]
@@ -45,6 +46,8 @@ def eaPOSearch(
     workers: int | None = None,
     executor: Executor | None = None,
     timeout: float | None = None,
+    surrogate: Any = False,
+    features: Callable[[Any], Any] | None = None,
 ) -> tuple[list[Any], tools.Logbook]:
     """Run a multi-objective search, in place of `algorithms.eaMuPlusLambda`.
 
@@ -110,6 +113,12 @@ def eaPOSearch(
     timeout : float, optional
         The seconds after which an evaluation is ended, and has failed. Evaluations then run in
         `workers` processes, or in one. It cannot be kept in an `executor`.
+    surrogate : bool or regressor
+        With `True`, a Gaussian process learns from the results, and chooses which children are
+        evaluated. Any regressor with scikit-learn's `fit` and `predict` can take its place.
+    features : callable, optional
+        Takes an unevaluated individual, and gives numbers that describe it to the surrogate.
+        Lists, arrays, sets, mappings and permutations need none.
 
     Returns
     -------
@@ -120,6 +129,7 @@ def eaPOSearch(
         A record for each generation. Its `stop_reason` is "ngen", "evaluations", "seconds",
         "patience", "callback", "exhausted" if the operators found no new genome, or "failures" if
         every evaluation failed for a long stretch. Its `errors` counts the failed evaluations.
+        With a surrogate, the column "trust" shows how far it is trusted, from 0 to 1.
 
     Raises
     ------
@@ -155,10 +165,19 @@ def eaPOSearch(
     if not hasattr(population, "__setitem__"):
         raise TypeError(f"population must be a list, not {type(population).__name__}")
     search = DeapSearch.of(
-        population, toolbox, mu, lambda_, cxpb, mutpb, duplicates=duplicates, key=key
+        population,
+        toolbox,
+        mu,
+        lambda_,
+        cxpb,
+        mutpb,
+        duplicates=duplicates,
+        key=key,
+        surrogate=surrogate,
+        features=features,
     )
     limits = Limits(ngen, evaluations, seconds, patience, callback)
-    records = Records(stats, halloffame, history, verbose)
+    records = Records(stats, halloffame, history, verbose, list(search.readings()))
     pool = workers_for(toolbox, workers, executor, timeout, search.lambda_)
     run = Run(population, search, limits, records, goes_on=on_error == "worst")
 
@@ -171,13 +190,14 @@ def eaPOSearch(
         "cxpb": float(cxpb),
         "mutpb": float(mutpb),
         "duplicates": duplicates,
+        "surrogate": name_of(surrogate),
         "individual": type(population[0]).__name__,
         "weights": [float(weight) for weight in weights],
         "halloffame": None if halloffame is None else type(halloffame).__name__,
         "halloffame's maxsize": str(getattr(halloffame, "maxsize", None)),
     }
     functions = {f"toolbox.{x}": getattr(toolbox, x, None) for x in ("evaluate", "mate", "mutate")}
-    saving = Saving(run, checkpoint, settings, functions | {"key": key})
+    saving = Saving(run, checkpoint, settings, functions | {"key": key, "features": features})
 
     try:
         if pool is None:

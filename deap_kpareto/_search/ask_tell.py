@@ -45,6 +45,12 @@ class POSearch:
         evaluated again, which suits noisy evaluations.
     key : callable, optional
         Gives what identifies an individual, such as its rounded genes. The default is its genes.
+    surrogate : bool or regressor
+        With `True`, a Gaussian process learns from the results, and chooses which children are
+        evaluated. Any regressor with scikit-learn's `fit` and `predict` can take its place.
+    features : callable, optional
+        Takes an unevaluated individual, and gives numbers that describe it to the surrogate.
+        Lists, arrays, sets, mappings and permutations need none.
 
     Attributes
     ----------
@@ -55,7 +61,8 @@ class POSearch:
         The number of individuals that have been told.
     toolbox : deap.base.Toolbox or None
         A pickled search carries the three tools along. If they cannot be pickled, as lambdas
-        cannot, this is `None` after loading: set it again. The same holds for `key`.
+        cannot, this is `None` after loading: set it again. The same holds for `key` and
+        `features`.
 
     Notes
     -----
@@ -97,10 +104,21 @@ class POSearch:
         *,
         duplicates: str = "mutate",
         key: Callable[[Any], Any] | None = None,
+        surrogate: Any = False,
+        features: Callable[[Any], Any] | None = None,
     ) -> None:
         self._wrap(
             DeapSearch.of(
-                population, toolbox, mu, lambda_, cxpb, mutpb, duplicates=duplicates, key=key
+                population,
+                toolbox,
+                mu,
+                lambda_,
+                cxpb,
+                mutpb,
+                duplicates=duplicates,
+                key=key,
+                surrogate=surrogate,
+                features=features,
             )
         )
 
@@ -124,6 +142,22 @@ class POSearch:
         if self._search.key is None:
             raise ValueError("this search began without a key, so it cannot be given one now")
         self._search.key.function = function
+
+    @property
+    def features(self) -> Callable[[Any], Any] | None:
+        """The function that describes an individual to the surrogate, if one was given."""
+        return self._search.features and self._search.features.function
+
+    @features.setter
+    def features(self, function: Callable[[Any], Any]) -> None:
+        if self._search.features is None:
+            raise ValueError("this search began without features, so it cannot be given them now")
+        self._search.features.function = function
+
+    @property
+    def trust(self) -> float | None:
+        """How far the surrogate is trusted, from 0 to 1. It is `None` without one."""
+        return self._search.engine.trust
 
     def ask(self) -> list[Any]:
         """Give the individuals to evaluate next.

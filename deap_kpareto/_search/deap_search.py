@@ -16,6 +16,7 @@ from ..engine import ArraySearch
 from .batch import pool_of
 from .individuals import become
 from .ledger import MOST_PENDING, NO_TICKET
+from .surrogate.encoding import genes_of
 from .twins import is_evaluated, leaders_of
 from .variation import AttributeWatch, Variation
 
@@ -29,6 +30,7 @@ class DeapSearch:
     rates: tuple[float, float]
     key: Given | None = None
     watch: AttributeWatch | None = None
+    features: Given | None = None
     generation: int = 0
     evaluations: int = 0
     first: list[Any] = field(default_factory=list)
@@ -54,6 +56,8 @@ class DeapSearch:
         *,
         duplicates: str,
         key: Callable[[Any], Any] | None,
+        surrogate: Any,
+        features: Callable[[Any], Any] | None,
     ) -> "DeapSearch":
         """Check the user's arguments, and begin."""
         first = list(population)
@@ -63,13 +67,20 @@ class DeapSearch:
         mu = len(first) if mu is None else whole("mu", mu, least=1)
         lambda_ = mu if lambda_ is None else whole("lambda_", lambda_, least=1)
         _check_variation(toolbox, cxpb, mutpb)
-        if key is not None and not callable(key):
-            raise TypeError(f"key must be a function of an individual, not {key!r:.80}")
-        given = None if key is None else Given("key", key)
-        engine = ArraySearch(mu, duplicates=duplicates, key=given, rng=random.getrandbits(64))
+        given, described = _given("key", key), _given("features", features)
+        engine = ArraySearch(
+            mu,
+            duplicates=duplicates,
+            key=given,
+            rng=random.getrandbits(64),
+            surrogate=surrogate,
+            features=described,
+        )
+        if engine.trust is not None:
+            genes_of(first[0], features)  # refuses what it cannot read, before any evaluation
         skips_repeats = duplicates == "mutate"
         watch = AttributeWatch() if skips_repeats and key is None else None
-        search = cls(toolbox, engine, lambda_, (cxpb, mutpb), given, watch)
+        search = cls(toolbox, engine, lambda_, (cxpb, mutpb), given, watch, described)
         search.begin(first, skips_repeats)
         return search
 
@@ -189,11 +200,17 @@ class DeapSearch:
             )
         return list(result.genomes)
 
+    def readings(self) -> dict[str, float]:
+        """What the logbook shows of the search itself."""
+        return {} if (trust := self.engine.trust) is None else {"trust": round(trust, 2)}
+
     def take_functions_from(self, other: "DeapSearch") -> None:
         """Work with the user's functions of another search, as after loading a checkpoint."""
         self.toolbox = other.toolbox
         if self.key and other.key:
             self.key.function = other.key.function
+        if self.features and other.features:
+            self.features.function = other.features.function
 
     def _note(self, individuals: list[Any]) -> None:
         """Note the tickets that the engine has just given."""
@@ -211,6 +228,12 @@ class DeapSearch:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, out={id(entry[0]): entry for entry in state["out"]})
+
+
+def _given(name: str, function: Callable[[Any], Any] | None) -> Given | None:
+    if function is not None and not callable(function):
+        raise TypeError(f"{name} must be a function of an individual, not {function!r:.80}")
+    return None if function is None else Given(name, function)
 
 
 def _check_variation(toolbox: Any, cxpb: float, mutpb: float) -> None:

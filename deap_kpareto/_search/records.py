@@ -15,7 +15,9 @@ _QUIET = 2.0
 
 
 class Records:
-    def __init__(self, stats: Any, halloffame: Any, history: Any, verbose: bool) -> None:
+    def __init__(
+        self, stats: Any, halloffame: Any, history: Any, verbose: bool, readings: list[str]
+    ) -> None:
         if history is not None and not isinstance(history, list):
             raise TypeError(
                 "history must be a list, which gets every evaluated individual, "
@@ -24,7 +26,7 @@ class Records:
         self.stats, self.halloffame, self.history = stats, halloffame, history
         self.verbose = verbose
         self.logbook = tools.Logbook()
-        self.logbook.header = ["gen", "nevals", *(stats.fields if stats else [])]
+        self.logbook.header = ["gen", "nevals", *readings, *(stats.fields if stats else [])]
         self.logbook.errors = 0
         self.recent: list[Any] = []
         """The individuals that have been evaluated since the logbook's last record."""
@@ -49,7 +51,9 @@ class Records:
                 )
             self.logbook.errors += 1
 
-    def end_generation(self, generation: int, parents: list[Any], others: list[Any]) -> None:
+    def end_generation(
+        self, generation: int, parents: list[Any], others: list[Any], readings: dict[str, float]
+    ) -> None:
         """Describe the `parents`. The hall of fame sees `others`, and the recent individuals."""
         if self.halloffame is not None:
             candidates = {id(each): each for each in others + self.recent}
@@ -57,7 +61,7 @@ class Records:
         record = {}
         if self.stats is not None:
             record = self.stats.compile(list(filter(has_numbers, parents)) or parents)
-        self.logbook.record(gen=generation, nevals=len(self.recent), **record)
+        self.logbook.record(gen=generation, nevals=len(self.recent), **readings | record)
         self.recent = []
         self._progress_due = time.perf_counter() + _QUIET
         if self.verbose:

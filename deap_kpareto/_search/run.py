@@ -108,7 +108,9 @@ class Run:
         self.population[:] = search.population()
         search.generation += bool(self.records.logbook)
         first, standing.first = list(filter(is_evaluated, standing.first)), []
-        self.records.end_generation(search.generation, first or self.population, first)
+        self.records.end_generation(
+            search.generation, first or self.population, first, search.readings()
+        )
         if self.limits.patience is not None:
             now = pool_of(search.engine.population)
             standing.stalled += 1

@@ -1,0 +1,1 @@
+"""The surrogate: a model of the evaluation, which chooses the children that are evaluated."""

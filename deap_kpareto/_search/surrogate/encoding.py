@@ -1,0 +1,198 @@
+"""Genomes as rows of numbers, for the model.
+
+`genes_of` reads a genome, and an `Encoding` learns from the known genomes what kind each gene is.
+A wrong guess makes the model worse, and so costs evaluations, but it changes no fitness.
+"""
+
+import array
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from deap import gp
+
+from ..._inputs import Floats, Ints
+from ..genomes import fingerprints
+
+Genes: TypeAlias = Floats | dict[tuple[Any, ...], float]
+"""A genome of numbers alone is an array. In any other, each number has a name.
+
+A number's name is its place. A category, or a member of a set, is a 1 under its place and itself.
+"""
+
+MOST_COLUMNS = 1024
+"""Beyond this, the rarest names are left out, and the pairs of a permutation share columns."""
+MOST_GROUPS = 100
+"""With more genes, all share one length scale, since so many could not be learnt."""
+_SEQUENCES = (list, tuple, deque, array.array, np.ndarray)
+
+
+def genes_of(genome: Any, features: Callable[[Any], Any] | None = None) -> Genes:
+    """What the genome holds, or its features. It raises a TypeError for what it cannot read."""
+    if features is not None:
+        genome = features(genome)
+    if isinstance(genome, _SEQUENCES) and not isinstance(genome, gp.PrimitiveTree):
+        first = next(iter(genome), 0)
+        if isinstance(first, (Real, np.bool_, *_SEQUENCES)):
+            try:
+                numbers = np.array(genome)
+            except ValueError:  # its parts differ in length
+                pass
+            else:
+                if numbers.dtype.kind in "biuf":
+                    return numbers.astype(float).ravel()
+    if not isinstance(genome, (*_SEQUENCES, Set, Mapping, int, float)):
+        if features is not None:
+            raise TypeError(f"features must return numbers, not a {type(genome).__name__}")
+        raise _unreadable(genome)
+    return dict(_named(genome, ()))
+
+
+def _named(value: Any, place: tuple[Any, ...]) -> list[tuple[tuple[Any, ...], float]]:
+    if isinstance(value, gp.PrimitiveTree):
+        raise _unreadable(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, int | float):
+        return [((place, None), float(min(max(value, -1e300), 1e300)))]
+    if isinstance(value, Set):
+        members = sorted(_labels(value))
+        return [((place, None), len(value)), *((((*place, x), x), 1.0) for x in members)]
+    if isinstance(value, Mapping):
+        parts = sorted(zip(_labels(value), value.values(), strict=True), key=lambda x: x[0])
+    elif isinstance(value, _SEQUENCES):
+        parts = list(enumerate(value))
+    else:
+        return [((place, value if type(value) is str else _labels([value])[0]), 1.0)]
+    return [pair for step, part in parts for pair in _named(part, (*place, step))]
+
+
+def _labels(genes: Iterable[Any]) -> list[int]:
+    return fingerprints([[gene] for gene in genes])
+
+
+def _unreadable(genome: Any) -> TypeError:
+    return TypeError(
+        f"the surrogate cannot turn a {type(genome).__name__} into numbers; pass features=, a "
+        "function that takes an individual and returns a list of numbers that describe it"
+    )
+
+
+class Encoding:
+    """Turns genes into columns that the known genomes span by at most 1."""
+
+    def __init__(self, known: Sequence[Genes]) -> None:
+        self._layout: _Vector | _Named | _Order
+        if _Order.suits(known):
+            self._layout = _Order(known[0])
+        elif any(isinstance(genes, dict) for genes in known):
+            self._layout = _Named(known)
+        else:
+            self._layout = _Vector(max(map(len, known)))
+        rows = _finite(self._layout.rows(known))
+        self._low, span = rows.min(axis=0), np.ptp(rows, axis=0)
+        self.groups: Ints = self._layout.groups
+        """For each column, the number of its length scale."""
+        if self.groups.max() >= MOST_GROUPS:
+            self.groups = np.zeros_like(self.groups)
+        self._span = np.where(span > 0, span, np.maximum(np.abs(self._low), 1))
+
+    def rows(self, genomes: Sequence[Genes]) -> Floats:
+        with np.errstate(over="ignore"):
+            return ((_finite(self._layout.rows(genomes)) - self._low) / self._span).clip(-1e6, 1e6)
+
+
+def _finite(rows: Floats) -> Floats:
+    return np.nan_to_num(rows, copy=False).clip(-1e300, 1e300)
+
+
+class _Vector:
+    """A column for each place. A shorter genome is filled up with zeros."""
+
+    def __init__(self, length: int) -> None:
+        self.groups = np.arange(max(length, 1))
+
+    def rows(self, genomes: Sequence[Genes]) -> Floats:
+        rows = np.zeros((len(genomes), len(self.groups)))
+        for row, genes in zip(rows, genomes, strict=True):
+            if not isinstance(genes, dict):
+                row[: len(genes)] = genes[: len(row)]
+        return rows
+
+
+class _Named:
+    """A column for each name. The categories of one place share a length scale."""
+
+    def __init__(self, known: Sequence[Genes]) -> None:
+        counts = Counter(name for genes in known for name in _as_named(genes))
+        names = sorted((name for name, _ in counts.most_common(MOST_COLUMNS)), key=repr)
+        self._columns = {name: column for column, name in enumerate(names)}
+        places: dict[Any, int] = {}
+        self.groups = np.array([places.setdefault(x, len(places)) for x, _ in names] or [0])
+
+    def rows(self, genomes: Sequence[Genes]) -> Floats:
+        rows = np.zeros((len(genomes), len(self.groups)))
+        for row, genes in zip(rows, genomes, strict=True):
+            for name, value in _as_named(genes).items():
+                if name in self._columns:
+                    row[self._columns[name]] = value
+        return rows
+
+
+def _as_named(genes: Genes) -> dict[tuple[Any, ...], float]:
+    return genes if isinstance(genes, dict) else dict(_named(genes, ()))
+
+
+class _Order:
+    """Three views of a permutation: each item's place, its neighbours, and who comes first.
+
+    They suit assignments, tours and schedules, and the model learns which of them matters.
+    """
+
+    def __init__(self, example: Genes) -> None:
+        size = self._size = len(example)
+        first, second = np.triu_indices(size, 1)
+        self._pairs = min(len(first), MOST_COLUMNS)
+        self._places = min(size * size, MOST_COLUMNS)
+        sample = np.random.default_rng(0).permutation(len(first))[: self._pairs]
+        self._first, self._second = first[sample], second[sample]
+        self.groups = np.arange(3).repeat([self._places, self._pairs, self._pairs])
+
+    @staticmethod
+    def suits(known: Sequence[Genes]) -> bool:
+        items = np.sort(_items(known[0]))
+        if len(items) < 3 or not (items[1:] > items[:-1]).all():
+            return False
+        return all(np.array_equal(np.sort(_items(genes)), items) for genes in known)
+
+    def rows(self, genomes: Sequence[Genes]) -> Floats:
+        size = self._size
+        items = _Vector(size).rows([_items(genes) for genes in genomes])
+        place = items.argsort(axis=1, kind="stable")
+        order = place.argsort(axis=1)
+        following = np.roll(order, -1, axis=1)
+        low, high = np.minimum(order, following), np.maximum(order, following)
+        return np.hstack(
+            [
+                _counted(order * size + np.arange(size), self._places),
+                _counted(high * (high - 1) // 2 + low, self._pairs),
+                place[:, self._first] < place[:, self._second],
+            ]
+        )
+
+
+def _items(genes: Genes) -> Floats:
+    """A number for each gene, which is equal for equal categories."""
+    if not isinstance(genes, dict):
+        return genes
+    labels = [value if label is None else label for (_, label), value in genes.items()]
+    return np.array(_labels(labels), float)
+
+
+def _counted(codes: Ints, columns: int) -> Floats:
+    """How often each row holds each code. Codes beyond the columns are scattered over them."""
+    codes = np.where(codes < columns, codes, (codes.astype(np.int64) * 2654435761 >> 12) % columns)
+    flat = (codes + columns * np.arange(len(codes))[:, None]).ravel()
+    return np.bincount(flat, minlength=len(codes) * columns).reshape(len(codes), -1).astype(float)
