@@ -143,6 +143,8 @@ CATALOGUE = {
     ),
     "PO-search": Entry(
         po_search,
+        options={"surrogate": False},
+        unless_default=("surrogate",),
         shares=VARIATION,
         remembers_genomes=True,
         revision=1,

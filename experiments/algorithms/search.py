@@ -26,8 +26,8 @@ def po_search(start: Start) -> Generations:
     duplicates = "keep" if spec.variation.duplicates == "keep" else "mutate"
     can_vary = spec.variation.crossover_rate or spec.variation.mutation_rate
     if isinstance(problem, ToolboxProblem) and can_vary:
-        return _on_a_toolbox(start, problem, duplicates=duplicates)
-    return _on_arrays(start, duplicates=duplicates)
+        return _on_a_toolbox(start, problem, duplicates=duplicates, **spec.algorithm.options)
+    return _on_arrays(start, duplicates=duplicates, **spec.algorithm.options)
 
 
 def _on_arrays(start: Start, **options: Any) -> Generations:
@@ -67,6 +67,8 @@ def _on_a_toolbox(start: Start, problem: ToolboxProblem, **options: Any) -> Gene
     tools = {name: getattr(own, name) for name in ("clone", "mate", "mutate") if hasattr(own, name)}
     if isinstance(problem.keys(start.genomes)[0], str):  # the library cannot read these genomes
         options["key"] = text_of
+    if options.get("surrogate"):
+        options["features"] = getattr(own, "features", None)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "no feasible solution|every evaluation failed")
         final, logbook = eaPOSearch(

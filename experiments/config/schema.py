@@ -169,6 +169,7 @@ class AlgorithmEntry(Varied, PerAlgorithm, Named):
     max_objectives: Objectives | None = None
     estimator: Annotated[str, _one_of("inclusive", "strict")] | None = None
     distinct: bool | None = None
+    surrogate: bool | None = None
     switch: Share | None = None
     divisions: Size | None = None
     kappa: Annotated[float, Field(ge=0.002)] | None = None

@@ -61,3 +61,13 @@ def test_po_search_says_when_it_runs_out_of_genomes(plan):
     result, start, genomes, _ = run(plan, "PO-search", "{name: knapsack, objectives: 2, items: 4}")
     assert len(genomes) < 26 and len(result.genomes) == 10
     assert start.notes == ["it ran out of new genomes, and so used less than its budget"]
+
+
+@pytest.mark.parametrize("problem", ["zdt1", "{name: knapsack, objectives: 3, items: 40}"])
+def test_the_surrogate_finds_more_with_the_same_evaluations(plan, problem):
+    plain, ours = (
+        run(plan, f"{{name: PO-search, surrogate: {x}}}", problem)[3] for x in (False, True)
+    )
+    reference = np.maximum(plain.max(axis=0), ours.max(axis=0))
+    assert len(ours) == len(plain)
+    assert moocore.hypervolume(ours, ref=reference) > moocore.hypervolume(plain, ref=reference)
