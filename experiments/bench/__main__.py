@@ -9,10 +9,12 @@ from tqdm import tqdm
 
 from .contenders import contenders
 from .libraries import libraries
+from .programs import SEARCH, own_share
 from .shortlists import compare_shortlists
+from .slow import busy_shares, hypervolumes
 from .stopwatch import measure
 from .studies import BUDGETS, LONG_BUDGETS, compare_samplers
-from .workloads import grid, headlines
+from .workloads import WITH_ARCHIVE, grid, headlines
 from .write_up import write_up
 
 
@@ -45,13 +47,16 @@ def main() -> None:
             if workload.task not in ("select", "grow", "score") or arguments.small:
                 limit = 600
             results[workload] = measure(field, limit, 2 if arguments.small else rounds, budget)
+            if workload.task == "program" and workload.shape != WITH_ARCHIVE:
+                results[workload][SEARCH].facts["own share"] = own_share(workload)
         if arguments.small:
             studies, coverage = compare_samplers((12, 22), 1), compare_shortlists((50,))
         else:
             budgets, seeds = (LONG_BUDGETS, 10) if arguments.long else (BUDGETS, 3)
             studies = compare_samplers(budgets, seeds, arguments.long)
             coverage = compare_shortlists((2000, 50_000))
-    write_up(results, main_rows, studies, coverage, arguments.out)
+        workers = busy_shares(arguments.small), hypervolumes(arguments.small)
+    write_up(results, main_rows, studies, coverage, workers, arguments.out)
     print(f"wrote {arguments.out / 'report.md'}")
     faulty = [
         f"{name} on {workload}: {reading.status}"

@@ -1,6 +1,7 @@
 """Contenders beyond one selection: an archive's update, a shortlist, and a whole DEAP program."""
 
 import random
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -97,6 +98,40 @@ def programs(workload: Workload) -> dict[str, Contender]:
     }
 
 
+def toolbox_for(evaluate: Callable[..., Any]) -> Any:
+    toolbox = base.Toolbox()
+    toolbox.register("evaluate", evaluate)
+    toolbox.register("mate", tools.cxSimulatedBinaryBounded, eta=15, low=0, up=1)
+    toolbox.register("mutate", tools.mutPolynomialBounded, eta=20, low=0, up=1, indpb=0.1)
+    return toolbox
+
+
+def own_share(workload: Workload) -> float:
+    """The share of `eaPOSearch`'s time that the program's own three functions take."""
+    inside = 0.0
+
+    def timed(function: Callable[..., Any], *individuals: Any) -> Any:
+        nonlocal inside
+        began = time.perf_counter()
+        result = function(*individuals)
+        inside += time.perf_counter() - began
+        return result
+
+    def with_timers(first: Any, toolbox: Any, *arguments: Any, **options: Any) -> Any:
+        for name in ("evaluate", "mate", "mutate"):
+            setattr(toolbox, name, partial(timed, getattr(toolbox, name)))
+        return deap_kpareto.eaPOSearch(first, toolbox, *arguments, **options)
+
+    shares = []
+    for _ in range(7):
+        inside = 0.0
+        _program(workload, with_timers, None, None)
+        began = time.perf_counter()
+        _program(workload, deap_kpareto.eaPOSearch, None, None)  # the timers take time too
+        shares.append(inside / (time.perf_counter() - began))
+    return float(np.median(shares))
+
+
 def _program(workload: Workload, loop: Any, select: Any, make_archive: Any) -> _Outcome:
     _, shape, m, n = workload
     evaluations = 0
@@ -106,10 +141,7 @@ def _program(workload: Workload, loop: Any, select: Any, make_archive: Any) -> _
         evaluations += 1
         return benchmarks.dtlz2(individual, m)
 
-    toolbox = base.Toolbox()
-    toolbox.register("evaluate", evaluate)
-    toolbox.register("mate", tools.cxSimulatedBinaryBounded, eta=15, low=0, up=1)
-    toolbox.register("mutate", tools.mutPolynomialBounded, eta=20, low=0, up=1, indpb=0.1)
+    toolbox = toolbox_for(evaluate)
     if select:
         toolbox.register("select", select)
     random.seed(0)

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..analysis.statistics import gain, signed_rank
 from ..report.tables import markdown_table
-from . import programs, shortlists, studies
+from . import programs, shortlists, slow, studies
 from .cells import Results, lead, table, time_of, times
 from .programs import ARCHIVES, NSGA2, NSGA2_LOG
 
@@ -65,6 +66,35 @@ def on_programs(results: Results) -> Iterator[str]:
         faster = ["Times faster than selNSGA2", "Than selNSGA2 log"]
         header = ["Program", "Time", *faster, "Evaluations", "Archive", "Hypervolume"]
         yield markdown_table(header, rows)
+        if share := readings[programs.SEARCH].facts.get("own share"):
+            yield f"`evaluate`, `mate` and `mutate` take {share:.0%} of the time of `eaPOSearch`."
+
+
+def on_workers(shares: pd.DataFrame, volumes: pd.DataFrame) -> Iterator[str]:
+    yield "## Slow evaluations"
+    yield (
+        f"An evaluation sleeps for {slow.SECONDS} seconds, and one in {slow.ONE_IN} for "
+        f"{slow.FACTOR} times as long. The population is {slow.POPULATION}. Busy is the share of "
+        "the workers' time that is spent in evaluations, over the whole call with their start. "
+        "`pool.map` has `chunksize=1`, and its share does not depend on the length of the run."
+    )
+    rows = [
+        [str(x.workers), x.way, f"{x.evaluations:,}", f"{x.busy:.1%}"] for x in shares.itertuples()
+    ]
+    yield markdown_table(["Workers", "Through", "Evaluations", "Busy"], rows)
+    yield (
+        f"The gain in hypervolume over the search by generations, at {slow.EVALUATIONS:,} "
+        "evaluations, with the half-width of its 95% interval. Here the waiting is simulated: "
+        "results reach `eaPOSearch` in the order in which they would arrive. p is from Wilcoxon's "
+        f"test on seeds 0 to {volumes['seed'].max()}, uncorrected. `workers.csv` has each seed."
+    )
+    rows = []
+    for case, runs in volumes.groupby(["problem", "slow", "workers"], sort=False):
+        ours, rival = runs["hypervolume"].to_numpy(), runs["by_generations"].to_numpy()
+        mean, _, low, _ = gain(ours, rival)
+        p_value, _ = signed_rank(ours - rival)
+        rows.append([*map(str, case), f"{mean:+.1f}% ± {mean - low:.1f}", f"{p_value:.3f}"])
+    yield markdown_table(["Problem", "Slow ones lie", "Workers", "Gain", "p"], rows)
 
 
 def on_samplers(gains: pd.DataFrame) -> Iterator[str]:

@@ -42,6 +42,7 @@ def write_up(
     main: list[Workload],
     gains: pd.DataFrame,
     coverage: pd.DataFrame,
+    workers: tuple[pd.DataFrame, pd.DataFrame],
     folder: Path,
 ) -> None:
     rows = pd.DataFrame(
@@ -56,6 +57,7 @@ def write_up(
     write_csv(folder / "bench.csv", rows)
     write_csv(folder / "optuna.csv", gains)
     write_csv(folder / "shortlist.csv", coverage)
+    write_csv(folder / "workers.csv", workers[1])
     style.save(time_against_size(rows), folder / "bench", ["png"])
     versions = package_versions() | {x: importlib.metadata.version(x) for x in ("pygmo", "optuna")}
     select, grow, score, run = (_of(task, results) for task in ("select", "grow", "score", "run"))
@@ -84,6 +86,7 @@ def write_up(
         *sections.on_archives(_of("archive", results)),
         *sections.on_shortlists(_of("shortlist", results), coverage),
         *sections.on_programs(_of("program", results)),
+        *sections.on_workers(*workers),
         "## The harness's engines",
         f"{GENERATIONS} generations of NSGA-II under the paper's protocol.",
         table(run, ENGINES[:1], lambda x, name: f"{lead(x, name, ENGINES[1:])} times faster"),

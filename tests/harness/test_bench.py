@@ -34,6 +34,7 @@ def test_every_contender_is_checked_and_timed(tmp_path):
     evaluations = readings.set_index("contender")["evaluations"].dropna()
     assert evaluations["eaMuPlusLambda with selNSGA2"] == 4 * 61  # cxpb + mutpb = 1 skips none
     assert len(evaluations) == 4
+    assert (pd.read_csv(tmp_path / "workers.csv")["hypervolume"] > 0).all()
     assert "n/a" not in (tmp_path / "report.md").read_text("utf-8")
 
 
@@ -105,7 +106,8 @@ def test_the_whole_grid_is_written_up_with_bounds_for_stopped_calls(tmp_path):
             readings.update(selPOSpread=Reading("stopped", [2]), selPOCount=Reading("wrong"))
         if workload.task == "score":
             readings.update(moocore=Reading("stopped", [2]))
-    write_up(results, [], compare_samplers((2,), 1), compare_shortlists((12,)), tmp_path)
+    workers = pd.DataFrame(), pd.DataFrame(columns=["problem", "slow", "workers", "seed"])
+    write_up(results, [], compare_samplers((2,), 1), compare_shortlists((12,)), workers, tmp_path)
     report = (tmp_path / "report.md").read_text("utf-8")
     assert "| front | 10 | 10,000 | 1 | n/a | < 0.25 |" in report
     assert "| uniform | 2 | 1,000,000 | > 4 | > 4 |" in report
