@@ -61,6 +61,7 @@ nav:
       - Gallery: examples/index.md
   - Optimise:
       - search.md
+      - slow-evaluations.md
       - operators.md
       - constraints.md
       - optuna.md

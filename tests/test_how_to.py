@@ -32,16 +32,6 @@ def test_the_problem():
     assert run("problem.py").toolbox.evaluate([0.25, 0, 0, 0, 0]) == (0.25, 0.5)
 
 
-def test_coming_from_nsga():
-    assert_covers_the_front(run("from_nsga.py").best)
-
-
-def test_an_own_loop():
-    program = run("own_loop.py")
-    assert program.search.evaluations == 40 * 61
-    assert_covers_the_front(program.best)
-
-
 def test_known_solutions_are_kept():
     program = run("known_solutions.py")
     assert program.logbook[0]["nevals"] == 39
@@ -58,10 +48,10 @@ def test_gp_trades_error_against_size():
     assert sum(abs(formula(x) - x**3 - x - 1) for x in range(-5, 6)) == errors[0] <= 31  # x**3's
 
 
-def test_a_callback_stops_at_the_goal():
-    program = run("stopping.py")
-    assert program.logbook.stop_reason == "callback"
-    assert values_of(program.best).max(axis=1).min() < 0.45
+def test_the_progress_nears_the_hypervolume_of_the_front():
+    volumes = run("converged.py").volumes
+    assert (np.diff(volumes) >= 0).all()
+    assert volumes[-1] == pytest.approx(1.1**2 - 1 / 3, rel=0.01)
 
 
 def test_weights_move_the_compromise():
@@ -72,5 +62,5 @@ def test_weights_move_the_compromise():
         assert solution.fitness.values[0] == pytest.approx(root**2, abs=0.07)
 
 
-def test_a_firm_limit_holds():
-    assert_covers_the_front(run("firm_limit.py").best, up_to=0.2)
+def test_batches_under_a_constraint():
+    assert_covers_the_front(run("batches.py").best, up_to=0.2)
