@@ -17,7 +17,7 @@ from .operators import (
 from .scores import po_count, po_prob
 from .search import POSearch, eaPOSearch
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "ConstrainedFitness",
