@@ -89,4 +89,7 @@ def test_three_rules_shows_what_its_titles_say():
     assert prob.min(axis=1).max() < 0.25  # only the two ends
     assert spread.min(axis=1).max() > 0.5
     assert (spread.min(axis=0) == program.costs.min(axis=0)).all()
+    count, prob, spread = program.survivors.values()
+    assert np.median(np.linalg.norm(spread, axis=1)) < 1.2 < np.linalg.norm(count, axis=1).mean()
+    assert (prob.max(axis=0) > 0.5).sum() <= 2 and (spread.max(axis=0) > 0.5).all()
     assert Path("three-rules.png").stat().st_size
