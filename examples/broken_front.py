@@ -1,4 +1,7 @@
-"""A search on a front in five pieces, drawn early and late against the true front."""
+"""A front in five pieces
+
+A search on the benchmark ZDT3, drawn early and late against the true front.
+"""
 
 import random
 

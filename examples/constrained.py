@@ -1,4 +1,7 @@
-"""A constrained problem in DEAP: Tanaka's TNK, with two objectives and two constraints."""
+"""Constraints and a process pool
+
+A constrained problem in DEAP: Tanaka's TNK, with two objectives and two constraints.
+"""
 
 import math
 import multiprocessing

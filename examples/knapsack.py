@@ -1,4 +1,7 @@
-"""A complete DEAP program: a 0/1 knapsack with six kinds of profit."""
+"""A knapsack with neighbour mating
+
+A complete DEAP program: a 0/1 knapsack with six kinds of profit.
+"""
 
 import random
 

@@ -1,4 +1,7 @@
-"""A search with five objectives, drawn in parallel coordinates with a shortlist."""
+"""Five objectives and a shortlist
+
+A search on the benchmark DTLZ2, drawn in parallel coordinates.
+"""
 
 import math
 import random

@@ -1,6 +1,7 @@
-"""PO-prob*, from the paper's journal version: PO-prob first, NSGA-II for the last generations.
+"""PO-prob first, and then NSGA-II
 
-On ZDT1, PO-prob converges but collapses the front, and NSGA-II spreads it out again.
+This is PO-prob*, from the paper's journal version. On ZDT1, PO-prob converges but collapses the
+front, and NSGA-II spreads it out again in the last generations.
 """
 
 import random

@@ -1,4 +1,7 @@
-"""Symbolic regression that trades error against size, in DEAP's own (mu + lambda) loop."""
+"""Symbolic regression
+
+Genetic programming that trades error against size, in DEAP's own (mu + lambda) loop.
+"""
 
 import operator
 import random

@@ -37,10 +37,12 @@ def test_links_are_followed_and_lead_to_the_same_things(tmp_path):
 
 
 def test_the_gallery_shows_what_an_example_prints_and_draws(write, tmp_path):
-    write("sum.py", '"""A sum."""\nprint(6 * 7)\nopen("sum.png", "w").close()\n')
+    write("sum.py", '"""A sum\n\nSix sevens."""\nprint(6 * 7)\nopen("sum.png", "w").close()\n')
     pages = gallery_pages(tmp_path)
     assert "\n42\n" in pages["examples/sum.py.md"]
-    assert "![A sum.](sum.png)" in pages["examples/index.md"] and "examples/sum.png" in pages
+    assert pages["examples/sum.py.md"].startswith("# A sum\n\nSix sevens.\n")
+    assert "[A sum](sum.py.md)\n\nSix sevens.\n\n![A sum](sum.png)" in pages["examples/index.md"]
+    assert "examples/sum.png" in pages
 
 
 def test_the_api_reference_has_every_name_of_the_package():

@@ -32,25 +32,28 @@ def run_example(script: Path) -> tuple[str, dict[str, bytes]]:
 
 
 def gallery_pages(examples: Path) -> dict[str, str | bytes]:
-    """A page for each example, with what it printed and drew, and an index of them."""
+    """A page for each example, with what it printed and drew, and an index of them.
+
+    An example's docstring is its title, an empty line, and a description.
+    """
     files: dict[str, str | bytes] = {}
     drawing, printing = [], []
     for script in sorted(examples.glob("*.py")):
         code = script.read_text("utf-8")
-        description = ast.get_docstring(ast.parse(code)).replace("*", r"\*")
-        summary = description.splitlines()[0]
+        docstring = ast.get_docstring(ast.parse(code)).replace("*", r"\*")
+        title, description = docstring.split("\n\n", 1)
         printed, pictures = run_example(script)
-        shown = "".join(f"![{summary}]({name})\n\n" for name in pictures)
+        shown = "".join(f"![{title}]({name})\n\n" for name in pictures)
         files |= {f"examples/{name}": content for name, content in pictures.items()}
         files[f"examples/{script.name}.md"] = (
-            f"# examples/{script.name}\n\n{description}\n\n{shown}{fenced(code, 'python')}\n"
-            f"It prints:\n\n{fenced(printed)}"
+            f"# {title}\n\n{description}\n\n{shown}This is `examples/{script.name}`:\n\n"
+            f"{fenced(code, 'python')}\nIt prints:\n\n{fenced(printed)}"
         )
-        link = f"[`{script.name}`]({script.name}.md)"
+        link = f"[{title}]({script.name}.md)"
         if pictures:
-            drawing.append(f"## {link}\n\n{summary}\n\n{shown}")
+            drawing.append(f"## {link}\n\n{description}\n\n{shown}")
         else:
-            printing.append(f"- {link}: {summary}\n")
+            printing.append(f"- {link}. {description}\n")
     files["examples/index.md"] = (
         "# Gallery\n\nThese programs are in `examples/`. Each ran when this site was built.\n\n"
         f"{''.join(drawing)}## More programs\n\n{''.join(printing)}"
