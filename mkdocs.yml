@@ -94,6 +94,7 @@ nav:
       - scores: api/scores.md
       - constraints: api/constraints.md
       - engine: api/engine.md
+      - adapter: api/adapter.md
       - pymoo: api/pymoo.md
       - optuna: api/optuna.md
       - tables: api/tables.md
