@@ -6,6 +6,7 @@ import inspect
 import os
 import sys
 import sysconfig
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -59,7 +60,17 @@ def data_of(tool: Any) -> dict[str, int]:
         found |= {f"argument {name}": value for name, value in tool.keywords.items()}
         tool = tool.func
     found |= {f"array {name}": value for name, value in _variables(tool) if _is_array(value)}
-    return {name: fingerprints([[_data(value, {})]])[0] for name, value in found.items()}
+    prints = {}
+    for name, value in found.items():
+        try:
+            (prints[name],) = fingerprints([[_data(value, {})]])
+        except Exception as error:
+            warnings.warn(
+                f"the checkpoint cannot read the {name} of {described(tool)} ({error}), and so "
+                "will not notice if it changes",
+                stacklevel=2,
+            )
+    return prints
 
 
 def _variables(tool: Any) -> Iterator[tuple[str, Any]]:
@@ -75,8 +86,9 @@ def _variables(tool: Any) -> Iterator[tuple[str, Any]]:
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with suppress(ValueError):  # the variable has no value yet
                 yield name, cell.cell_contents
-        for name, parameter in inspect.signature(function).parameters.items():
-            yield name, parameter.default
+        parameters = reversed(code.co_varnames[: code.co_argcount])
+        yield from zip(parameters, reversed(function.__defaults__ or ()), strict=False)
+        yield from (function.__kwdefaults__ or {}).items()
 
 
 def _is_array(value: Any) -> bool:
