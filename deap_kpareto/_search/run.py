@@ -64,8 +64,6 @@ class Run:
         self.standing = Standing(list(population), len(waiting), waiting)
         self.checkpoint: Checkpoint | None = None
         self.began = time.perf_counter()
-        self.streak: list[Entry] = []
-        """The evaluations that have failed since the last success."""
 
     def accept(self, individual: Any, outcome: Outcome, is_slow: bool, states: Any = None) -> None:
         """Every new result passes here, and is stored if it `is_slow`, with any random `states`."""
@@ -88,11 +86,10 @@ class Run:
 
     def _count(self, individual: Any, failure: str | None) -> None:
         self.records.add(individual, failure)
-        self.standing.failures.note(failure is not None)
-        if failure is not None:
-            self.streak.append(self._entry(individual, failure))
-        elif self.streak:
-            self.streak = []
+        if failure is None:
+            self.standing.failures.succeeded(self.search.ticket(individual))
+        else:
+            self.standing.failures.failed(self._entry(individual, failure))
 
     def _entry(self, individual: Any, failure: str | None, states: Any = None) -> Entry:
         ticket = self.search.ticket(individual)
@@ -127,17 +124,19 @@ class Run:
         return self.limits.reached(self.search, self.seconds(), standing.stalled)
 
     def is_outage(self) -> bool:
-        return bool(self.streak) and self.standing.failures.is_outage(self.search.lambda_)
+        under_way = map(self.search.ticket, self.standing.waiting)
+        return self.standing.failures.is_outage(self.search.lambda_, under_way)
 
     def reopen_failures(self) -> None:
         """After an outage: the checkpoint has no snapshot of it, and its journal takes it back."""
+        streak = self.standing.failures.streak
         message = (
-            f"the last {len(self.streak)} evaluations have all failed, so the search stops. "
-            f"The last failure:\n{self.streak[-1].failure}"
+            f"the last {len(streak)} evaluations have all failed, so the search stops. "
+            f"The last failure:\n{streak[-1].failure}"
         )
         if self.checkpoint:
             message += "\nOnce that is mended, the same call evaluates those genomes again."
-            for entry in self.streak:
+            for entry in streak:
                 individual = self.search.clone(entry.individual)
                 del individual.fitness.values
                 self.checkpoint.append(Entry(entry.ticket, entry.fingerprint, individual))

@@ -82,7 +82,7 @@ class Saving:
         run.records.restore(state)
         run.population[:] = standing.first or search.population()
         run.began -= state["seconds"]
-        standing.failures.in_a_row = 0
+        standing.failures.streak = []  # a snapshot has made them final
         self._origin = state["origin"]
         set_generators(state["generators"])
         where = f"after generation {search.generation}" if state["logbook"] else "in generation 0"
@@ -91,7 +91,8 @@ class Saving:
 
     def snapshot_if_due(self) -> None:
         """None is taken after a failure, which may be the beginning of an outage."""
-        if self._run.checkpoint and not self._run.streak and self._run.checkpoint.is_due():
+        run = self._run
+        if run.checkpoint and not run.standing.failures.streak and run.checkpoint.is_due():
             self.snapshot()
 
     def snapshot(self) -> None:

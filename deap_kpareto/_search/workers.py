@@ -170,8 +170,8 @@ class OwnWorkers(Workers):
                 return
 
     def close(self) -> None:
-        for process in list(self._all):
-            self._end(process)
+        with futures.ThreadPoolExecutor(self.size) as threads:  # each takes a moment to end
+            list(threads.map(self._end, list(self._all)))
 
     def _end(self, process: _Process) -> None:
         """End a worker, and with it any program that its evaluation has started."""

@@ -15,6 +15,8 @@ from deap import creator, gp, tools
 import toolboxes
 from deap_kpareto import ParetoArchive, eaPOSearch, with_violation
 from deap_kpareto._search import loops
+from deap_kpareto._search.journal import Entry
+from deap_kpareto._search.outage import Failures
 from toolboxes import plain, two_circles
 
 pytestmark = pytest.mark.filterwarnings("ignore:some individuals have NaN", "ignore:an evaluation")
@@ -170,6 +172,22 @@ def test_after_an_outage_its_genomes_are_evaluated_again(threads, tmp_path):
     is_down, failed = False, set(calls[20:])
     _, logbook, history = search(evaluate, 9, executor=threads, **options)
     assert (logbook.errors, len(history)) == (0, 120) and failed <= set(map(plain, history))
+
+
+def test_late_successes_do_not_hide_an_outage_and_quick_failures_are_none():
+    def failures_until_it_is_seen(under_way):
+        failures = Failures(successes=100, last_success=99)
+        for ticket in range(110, 400):
+            if ticket % 10 == 0 and ticket < 200:
+                failures.succeeded(ticket // 10 + 89)  # it began before the first failure
+            if ticket not in under_way:
+                failures.failed(Entry(ticket, 0, None))
+            if failures.is_outage(12, under_way):
+                return len(failures.streak)
+        return None
+
+    assert failures_until_it_is_seen([]) == 30
+    assert failures_until_it_is_seen(range(110, 400, 3)) is None
 
 
 def fails_by_its_mark(x):
