@@ -10,11 +10,11 @@ from typing import Any
 
 from . import maps
 from .evaluation import random_states_kept
+from .executors import Workers
 from .journal import SLOW, Entry, Recorder, set_generators
 from .run import Run
 from .saving import Saving
 from .twins import is_evaluated
-from .workers import Workers
 
 
 def by_generations(run: Run, saving: Saving, is_noisy: bool) -> str:

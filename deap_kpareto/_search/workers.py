@@ -1,4 +1,4 @@
-"""Keeping evaluations under way: in processes of our own, or in the user's executor."""
+"""Worker processes of the search's own, which it can end and replace one by one."""
 
 import os
 import pickle
@@ -8,114 +8,15 @@ import threading
 import time
 from concurrent import futures
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import partial
 from multiprocessing import parent_process
 from numbers import Real
 from typing import Any
 
 from .._inputs import whole
-from ..adapter import DeapAdapter
-from .evaluation import Evaluate, Outcome, add_note, attempt, attempt_copy, failed, this_process
+from .evaluation import Evaluate, Outcome, add_note, attempt_copy, failed
+from .executors import TICK, Task, Workers, size_of
 from .maps import map_of
 from .pickling import Parcel, dumps_with_code
-
-_TICK = 0.25
-"""The longest wait for a result, in seconds, after which time limits and progress are seen to."""
-
-
-@dataclass
-class _Task:
-    individual: Any
-    parcel: Parcel | None
-    """None if a thread has a clone."""
-    began: float = field(default_factory=time.perf_counter)
-    process: "_Process | None" = None
-
-
-class Workers:
-    """Evaluates up to `size` individuals at once in an executor, which stays the user's."""
-
-    def __init__(self, toolbox: Any, size: int, executor: Any = None) -> None:
-        self.toolbox, self.size, self._executor = toolbox, size, executor
-        self._tasks: dict[futures.Future[Any], _Task] = {}
-
-    @property
-    def busy(self) -> int:
-        return len(self._tasks)
-
-    def start(self, individual: Any, seed: int) -> None:
-        evaluate = self.toolbox.evaluate
-        if isinstance(self._executor, futures.ThreadPoolExecutor):
-            copy = DeapAdapter(self.toolbox).clone(individual)  # a snapshot may read the original
-            future = self._executor.submit(_in_thread, evaluate, copy)
-            self._tasks[future] = _Task(individual, None)
-        else:
-            parcel = Parcel.of(individual)
-            call: Any = partial(_in_executor, evaluate, parcel, seed, this_process())
-            if type(self._executor).__module__.startswith("distributed."):
-                # Dask's scheduler unpickles a task, perhaps in this process, whose classes that
-                # would replace.
-                call = partial(_called, dumps_with_code(call))
-            future = self._executor.submit(call)
-            self._tasks[future] = _Task(individual, parcel)
-
-    def finished(self) -> list[tuple[Any, Outcome, float]]:
-        """Wait a moment. Gives each evaluation that has ended, with its outcome and its seconds."""
-        futures.wait(self._tasks, self._patience(), futures.FIRST_COMPLETED)
-        ended: list[tuple[Any, Outcome, float]] = []
-        for future, task in list(self._tasks.items()):
-            try:
-                outcome = self._outcome(future, task)
-            except Exception:
-                if ended:  # these come first, and the next call raises
-                    break
-                raise
-            if outcome is not None:
-                del self._tasks[future]
-                ended.append((task.individual, outcome, time.perf_counter() - task.began))
-        # A failure may end the search, which must not cost the results that came with it.
-        return sorted(ended, key=lambda each: each[1].failure is not None)
-
-    def close(self) -> None:
-        for future in self._tasks:
-            future.cancel()
-
-    def _patience(self) -> float:
-        return _TICK
-
-    def _outcome(self, future: futures.Future[Any], task: _Task) -> Outcome | None:
-        """None while it is under way. It raises if the fault is not the genome's."""
-        if not future.done():
-            return None
-        try:
-            reply = future.result()
-        except futures.BrokenExecutor as error:
-            add_note(
-                error,
-                "A worker has died, and has broken the whole executor. With workers=N in place of "
-                'executor= and with on_error="worst", a dead worker costs one evaluation.',
-            )
-            raise
-        except Exception as error:
-            if type(error).__name__ == "KilledWorker":  # Dask has lost each worker that tried it
-                return failed(error)
-            raise
-        outcome: Outcome = task.parcel.answer(reply) if task.parcel else reply
-        return outcome
-
-
-def _in_thread(evaluate: Evaluate, copy: Any) -> Outcome:
-    return attempt(evaluate, copy)._replace(changed=copy)
-
-
-def _in_executor(evaluate: Evaluate, parcel: Parcel, seed: int, home: tuple[int, int]) -> Parcel:
-    """The seed keeps forked workers from drawing the same noise. A thread must not set it."""
-    return attempt_copy(evaluate, parcel, None if this_process() == home else seed)
-
-
-def _called(pickled: bytes) -> Any:
-    return pickle.loads(pickled)()
 
 
 class _Process:
@@ -166,7 +67,7 @@ class OwnWorkers(Workers):
                     raise
                 self._end(process)
             else:
-                self._tasks[future] = _Task(individual, parcel, process=process)
+                self._tasks[future] = Task(individual, parcel, process=process)
                 return
 
     def close(self) -> None:
@@ -178,19 +79,17 @@ class OwnWorkers(Workers):
         process.pool.shutdown(wait=True, kill_workers=process not in self._idle)
         self._all.remove(process)
 
-    def _time_left(self, task: _Task) -> float:
+    def _time_left(self, task: Task) -> float:
         """The time that a new worker takes to start is not the evaluation's."""
-        assert task.process is not None
         if self._timeout is None or task.process.ready_at is None:
-            return _TICK
+            return TICK
         return max(task.began, task.process.ready_at) + self._timeout - time.perf_counter()
 
     def _patience(self) -> float:
-        return max(0.0, min(_TICK, *map(self._time_left, self._tasks.values())))
+        return max(0.0, min(TICK, *map(self._time_left, self._tasks.values())))
 
-    def _outcome(self, future: futures.Future[Any], task: _Task) -> Outcome | None:
-        process = task.process
-        assert process is not None
+    def _outcome(self, future: futures.Future[Any], task: Task) -> Outcome | None:
+        process: _Process = task.process
         if process.loading.done() and (error := process.loading.exception()):
             add_note(error, "A worker could not start, or could not load toolbox.evaluate.")
             raise error
@@ -230,14 +129,7 @@ def workers_for(
             "an executor cannot end a task that is running, so it cannot keep a timeout. Give "
             "workers=N in its place, or let evaluate end itself, as subprocess.run(timeout=) does."
         )
-    return Workers(toolbox, size or _size_of(executor) or lambda_, executor)
-
-
-def _size_of(executor: Any) -> int | None:
-    """No public attribute gives it, so a pool that hides it elsewhere gets a generation's worth."""
-    if hasattr(client := getattr(executor, "_client", None), "nthreads"):
-        return sum(client.nthreads().values())  # type: ignore[union-attr]
-    return getattr(executor, "_max_workers", None)
+    return Workers(toolbox, size or size_of(executor) or lambda_, executor)
 
 
 # The rest runs in our own workers.
