@@ -42,9 +42,12 @@ def clone(individual: Individual) -> Individual:
     copy: Any = copier(individual) if copier else None
     if copy is None:
         copy = deepcopy(individual)
+    elif len(given := vars(individual)) == 1 and _holds_only_values(given.get("fitness").__class__):
+        fitness = vars(copy)["fitness"] = object.__new__(type(given["fitness"]))
+        fitness.wvalues = given["fitness"].wvalues
     else:
         memo, attributes = {id(individual): copy}, vars(copy)
-        for name, value in vars(individual).items():
+        for name, value in given.items():
             attributes[name] = _copy_attribute(value, memo)
     violation = getattr(getattr(individual, "fitness", None), "constraint_violation", None)
     if violation is not None and getattr(copy.fitness, "constraint_violation", None) is None:
@@ -59,6 +62,14 @@ def _copy_attribute(value: Any, memo: dict[int, Any]) -> Any:
         memo[id(value)] = copy = value.__deepcopy__(memo)
         return copy
     return deepcopy(value, memo)
+
+
+@lru_cache(maxsize=64)
+def _holds_only_values(kind: Any) -> bool:
+    """Whether a copy of such a fitness has nothing but `wvalues`, so needs no `__init__`."""
+    if getattr(kind, "__deepcopy__", None) is not base.Fitness.__deepcopy__:
+        return False
+    return kind.__new__ is object.__new__ and not hasattr(kind, "__slots__") and not vars(kind())
 
 
 @lru_cache(maxsize=64)

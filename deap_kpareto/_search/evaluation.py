@@ -58,7 +58,7 @@ def outcome_of(individual: Any, result: Any) -> Outcome:
     fitness = individual.fitness
     if (result is None or (type(result) is tuple and not result)) and fitness.valid:
         result = fitness.values
-    elif isinstance(result, Iterator):
+    elif hasattr(result, "__next__"):
         result = tuple(result)
     elif hasattr(result, "constraint_violation") and isinstance(fitness, base.ConstrainedFitness):
         # DEAP's own class would drop the violation of `with_violation`.

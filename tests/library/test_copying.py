@@ -76,6 +76,19 @@ def test_a_violation_is_copied(fitness, genes):
     assert copy.fitness.constraint_violation == [0.5]
 
 
+def test_a_fitness_that_sets_itself_up_is_set_up_in_the_copy():
+    class Noting(base.Fitness):
+        def __init__(self):
+            self.notes = []
+
+    original = make(list, [1], Noting)
+    original.fitness.notes.append("evaluated")
+    assert vars(clone(original).fitness) == vars(deepcopy(original).fitness)
+    plain = make(list, [1])
+    plain.fitness.crowding_dist = 2.0
+    assert vars(clone(plain).fitness) == vars(deepcopy(plain).fitness) == {"wvalues": (-1, 4)}
+
+
 def test_a_class_with_its_own_way_of_copying_keeps_it():
     class Slotted(list):
         __slots__ = ("note",)
