@@ -10,6 +10,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from deap import base, creator, gp
 
+from ._kernels import holds_only
+
 Individual = TypeVar("Individual")
 _Copier: TypeAlias = Callable[[Any], Any]
 """Gives a new object with the same genes and no attributes, or None if that needs a deep copy."""
@@ -42,13 +44,16 @@ def clone(individual: Individual) -> Individual:
     copy: Any = copier(individual) if copier else None
     if copy is None:
         copy = deepcopy(individual)
-    elif len(given := vars(individual)) == 1 and _holds_only_values(given.get("fitness").__class__):
-        fitness = vars(copy)["fitness"] = object.__new__(type(given["fitness"]))
-        fitness.wvalues = given["fitness"].wvalues
     else:
-        memo, attributes = {id(individual): copy}, vars(copy)
-        for name, value in given.items():
-            attributes[name] = _copy_attribute(value, memo)
+        given, attributes = individual.__dict__, copy.__dict__
+        fitness_class: Any = type(given.get("fitness"))
+        if len(given) == 1 and _is_bare(fitness_class):
+            fitness = attributes["fitness"] = object.__new__(fitness_class)
+            fitness.wvalues = given["fitness"].wvalues
+        else:
+            memo = {id(individual): copy}
+            for name, value in given.items():
+                attributes[name] = _copy_attribute(value, memo)
     violation = getattr(getattr(individual, "fitness", None), "constraint_violation", None)
     if violation is not None and getattr(copy.fitness, "constraint_violation", None) is None:
         copy.fitness.constraint_violation = deepcopy(violation)  # DEAP's fitnesses drop it
@@ -65,7 +70,7 @@ def _copy_attribute(value: Any, memo: dict[int, Any]) -> Any:
 
 
 @lru_cache(maxsize=64)
-def _holds_only_values(kind: Any) -> bool:
+def _is_bare(kind: Any) -> bool:
     """Whether a copy of such a fitness has nothing but `wvalues`, so needs no `__init__`."""
     if getattr(kind, "__deepcopy__", None) is not base.Fitness.__deepcopy__:
         return False
@@ -93,11 +98,11 @@ def _copy_list(genes: Any) -> Any:
 
 
 def _copy_flat_list(genes: Any) -> Any:
-    return _copy_list(genes) if _IMMUTABLE.issuperset(map(type, genes)) else None
+    return _copy_list(genes) if holds_only(genes, _IMMUTABLE) else None
 
 
 def _copy_flat_set(genes: Any) -> Any:
-    if not _IMMUTABLE.issuperset(map(type, genes)):
+    if not holds_only(genes, _IMMUTABLE):
         return None
     copy = set.__new__(type(genes))
     set.update(copy, list(genes))  # through a list, for the same order as in a deep copy

@@ -131,7 +131,7 @@ class DeapAdapter:
         if result is None:
             return given
         made = (result,) if hasattr(result, "fitness") else result
-        if not isinstance(made, tuple | list) or len(made) != len(given):
+        if not isinstance(made, (tuple, list)) or len(made) != len(given):
             example = "return first, second" if tool == "mate" else "return (individual,)"
             raise TypeError(
                 f"toolbox.{tool} must return a tuple of individuals, as in `{example}`, "

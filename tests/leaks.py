@@ -11,6 +11,7 @@ import numpy as np
 import psutil
 
 import deap_kpareto as kp
+from deap_kpareto.adapter import DeapAdapter
 from literal import population
 
 CALLS = 1_000_000
@@ -23,6 +24,7 @@ pools = [
 integers = population(rng.integers(1000, 1004, size=(16, 2)).tolist(), (1, -1))
 no_fitness = [*pools[0], SimpleNamespace()]
 ragged = [*pools[0], *pools[1]]
+genomes = [[0.5, 1000, True], [0.25, -0.0, 2000]]
 
 calls = [
     *(
@@ -35,6 +37,8 @@ calls = [
     partial(kp.selTournamentPO, pools[0], 4),
     partial(kp.selNeighbors, pools[0], 4),
     partial(kp.po_count, front),
+    partial(DeapAdapter.keys, genomes),
+    partial(DeapAdapter.keys, [*genomes, [0.5, "text"]]),
     partial(kp.selPOProb, no_fitness, 8),
     partial(kp.selPOProb, ragged, 8),
 ]
@@ -57,7 +61,7 @@ def run(total):
 def measure():
     gc.collect()
     # Not the dtype float64: in NumPy 2.4, a plain np.zeros(n) adds a harmless reference to it.
-    watched = [front, long_front, *map(np.dtype, (np.int32, np.intp))]
+    watched = [front, long_front, *genomes, *genomes[0], float, *map(np.dtype, (np.int32, np.intp))]
     for pool in (*pools, integers):
         for each in pool:
             fitness = each.fitness

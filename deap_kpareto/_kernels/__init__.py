@@ -19,10 +19,12 @@ __all__ = [
     "hand_out",
     "has_nan",
     "has_repeats",
+    "holds_only",
     "multiply_down",
     "nth_nearest",
     "on_grid",
     "pack_costs",
+    "packed_lists",
     "rank_columns",
     "soft_counts",
     "spread_if_even",
@@ -45,6 +47,7 @@ if _compiled and not TYPE_CHECKING:
         from ._copies import first_holders, has_repeats
         from ._count import count_dominators
         from ._dominance import undominated
+        from ._genes import holds_only, packed_lists
         from ._geometry import crowding_distances, nth_nearest
         from ._objects import attribute_of_each, hand_out, pack_costs, types_of
         from ._order import classes_of, has_nan, rank_columns, stable_order
@@ -64,6 +67,7 @@ if not _compiled:
     from .copies import first_holders, has_repeats
     from .count import count_dominators
     from .dominance import undominated
+    from .genes import holds_only, packed_lists
     from .geometry import crowding_distances, nth_nearest
     from .objects import attribute_of_each, hand_out, pack_costs, types_of
     from .order import classes_of, has_nan, rank_columns, stable_order

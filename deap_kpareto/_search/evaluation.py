@@ -120,7 +120,8 @@ def assign(individual: Any, outcome: Outcome) -> None:
     is_bare = violation is None and outcome.changed is None and outcome.loss is None
     if (
         is_bare
-        and type(result) is type(fitness.weights) is tuple
+        and type(result) in (tuple, list)
+        and type(fitness.weights) is tuple
         and len(result) == len(fitness.weights)
     ):
         fitness.values = result

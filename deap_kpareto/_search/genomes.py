@@ -12,21 +12,19 @@ from collections import OrderedDict, deque
 from collections.abc import Iterable, Mapping, Set
 from enum import Enum
 from hashlib import blake2b
-from itertools import chain
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 from deap import base, creator, gp
 
+from .._kernels import holds_only, packed_lists
+from .._kernels.genes import NUMBERS, packed
 from .individuals import attributes_of
 
-_NEGATIVE_ZERO = array.array("d", [-0.0]).tobytes()
-_NUMPY_NUMBERS = "?efd" + np.typecodes["AllInteger"]
-_NUMBERS = frozenset([bool, int, float, *(np.dtype(code).type for code in _NUMPY_NUMBERS)])
 _SEQUENCES = (list, tuple, deque, array.array, np.ndarray)
 _CONTAINERS = (*_SEQUENCES, Set, Mapping, str, bytes, int, float)
-_BUILT_IN = frozenset([*_SEQUENCES, set, frozenset, dict, OrderedDict, str, bytes, *_NUMBERS])
+_BUILT_IN = frozenset([*_SEQUENCES, set, frozenset, dict, OrderedDict, str, bytes, *NUMBERS])
 _IMMUTABLE_TYPE = 1 << 8
 """The flag of a type that is not written in Python."""
 _NAMELESS: dict[int, tuple[Any, bytes]] = {}
@@ -42,7 +40,7 @@ def fingerprints(genomes: Iterable[Any]) -> list[int]:
         contents = [row.tobytes() for row in rows + 0]  # the sum turns -0.0 into 0.0
     else:
         genomes = list(genomes)
-        contents = _lists_of_numbers(genomes) or list(map(_genome, genomes))
+        contents = packed_lists(genomes, b"numbers") or list(map(_genome, genomes))
     digests = b"".join([blake2b(content, digest_size=8).digest() for content in contents])
     return np.frombuffer(digests, "<u8").tolist()
 
@@ -50,19 +48,6 @@ def fingerprints(genomes: Iterable[Any]) -> list[int]:
 def ignored_attributes(individual: Any) -> dict[str, Any]:
     """Those that its fingerprint leaves out. As in DEAP, a container's contents are its genome."""
     return attributes_of(individual) if isinstance(individual, _CONTAINERS) else {}
-
-
-def _lists_of_numbers(genomes: list[Any]) -> list[bytes] | None:
-    """What `_genome` gives for the most common genomes, but for all of them at once."""
-    if not all(issubclass(kind, list | array.array) for kind in set(map(type, genomes))):
-        return None
-    genes = list(chain.from_iterable(genomes))
-    if len(set(map(len, genomes))) != 1 or not _NUMBERS.issuperset(map(type, genes)):
-        return None
-    content, size = _packed(genes), 8 * len(genomes[0])
-    if content is None:
-        return None
-    return [b"numbers" + content[start : start + size] for start in range(0, len(content), size)]
 
 
 def _genome(genome: Any) -> bytes:
@@ -77,7 +62,7 @@ def _genome(genome: Any) -> bytes:
 def _content(value: Any, met: dict[int, int]) -> bytes:
     """What a gene holds, whatever its address. `met` numbers the objects that it lies within."""
     kind = type(value)
-    if kind in _NUMBERS:
+    if kind in NUMBERS:
         return _number(value)
     if value is None or kind is str:
         return repr(value).encode()
@@ -151,21 +136,9 @@ def _array(genes: Any, met: dict[int, int]) -> bytes:
 
 
 def _sequence(genes: list[Any], met: dict[int, int]) -> bytes:
-    if _NUMBERS.issuperset(map(type, genes)) and (content := _packed(genes)):
+    if holds_only(genes, NUMBERS) and (content := packed(genes)):
         return b"numbers" + content
     return _joined(b"sequence", [_content(gene, met) for gene in genes])
-
-
-def _packed(genes: list[Any]) -> bytes | None:
-    """Numbers as floats, or None if there are none, or one is NaN or would be rounded."""
-    try:
-        numbers = array.array("d", genes)
-    except OverflowError:
-        return None
-    if not genes or numbers.tolist() != genes:
-        return None
-    content = numbers.tobytes()
-    return (np.frombuffer(numbers) + 0.0).tobytes() if _NEGATIVE_ZERO in content else content
 
 
 def _number(number: Any) -> bytes:

@@ -10,7 +10,7 @@ from hypothesis import given
 
 from deap_kpareto import _kernels as compiled
 from deap_kpareto import backend, po_select
-from deap_kpareto._kernels import copies, count, geometry, objects, order, products, spread
+from deap_kpareto._kernels import copies, count, genes, geometry, objects, order, products, spread
 from literal import EXTREME, tables
 
 pytestmark = pytest.mark.skipif(backend() != "compiled", reason="the kernels are not compiled")
@@ -104,6 +104,32 @@ def test_the_shortcut_through_po_spread_keeps_what_the_rule_keeps(shape, size, m
     quickly = [po_select(costs, k).tolist() for k in sizes]
     monkeypatch.setattr("deap_kpareto._rules.spread.spread_if_even", spread.spread_if_even)
     assert quickly == [po_select(costs, k).tolist() for k in sizes]
+
+
+class Reversed(list):
+    def __iter__(self):
+        return reversed(self)
+
+
+@pytest.mark.parametrize(
+    "genome",
+    [
+        *[
+            [1.5, -math.inf],
+            [-0.0, True],
+            [2**53 - 1, -3],
+            [2**53 + 1, 0],
+            [2**60, 0],
+            [10**400, 0],
+        ],
+        *[[math.nan, 0], ["1", 0], [np.float32(0.1), 0], [], [1.0], (1.0, 2.0), Reversed([1, 2])],
+    ],
+)
+def test_genes(genome):
+    for genomes in [genome], [[0.0, 1], genome], []:
+        assert compiled.packed_lists(genomes, b"x") == genes.packed_lists(genomes, b"x")
+    for kinds in genes.NUMBERS, frozenset([int]):
+        assert compiled.holds_only(genome, kinds) is genes.holds_only(genome, kinds)
 
 
 def test_threads_share_nothing():
