@@ -58,9 +58,11 @@ constrained: .venv/.experiments ## The paper's constrained solver: results/opera
 bench: .venv/.bench ## Speed and memory against peers, on an idle machine: results/bench
 	$(BIN)/python -m kpareto_experiments.bench results/bench
 
-test: .venv/.dev ## The tests, with the examples and the docs; the library's on both backends
+# The tests start many processes, and each would compile every module that it imports.
+test: export PYTHONDONTWRITEBYTECODE :=
+test: .venv/.dev ## The tests, with the examples and the docs; those of the kernels on both backends
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
-	KPARETO_BACKEND=numpy $(BIN)/pytest -q --numprocesses 2 --dist worksteal tests/library
+	KPARETO_BACKEND=numpy $(BIN)/pytest -q --numprocesses 2 --dist worksteal -m kernels tests/library
 
 lint: .venv/.dev ## Style and types
 	$(BIN)/ruff check .

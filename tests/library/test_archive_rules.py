@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from deap_kpareto._rules.archive import merge, thin
 from literal import EXTREME, count, tables
 
+pytestmark = pytest.mark.kernels
+
 
 def sphere(n, m, seed=0):
     points = np.abs(np.random.default_rng(seed).normal(size=(n, m)))

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 import deap_kpareto as kp
 from literal import EXTREME, population, rows_of, tables
 
+pytestmark = pytest.mark.kernels
+
 METHODS = {"count": kp.selPOCount, "prob": kp.selPOProb, "spread": kp.selPOSpread}
 CLOUD = np.random.default_rng(0).random((30, 3))
 

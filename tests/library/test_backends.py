@@ -12,6 +12,8 @@ import pytest
 import deap_kpareto as kp
 from literal import population, rows_of
 
+pytestmark = pytest.mark.kernels
+
 OPERATORS = [kp.selPOCount, kp.selPOProb, kp.selPOSpread]
 READERS = [*OPERATORS, kp.sortPOCount, kp.sortPOProb, kp.selTournamentPO, kp.selNeighbors]
 CLOUD = np.random.default_rng(0).random((40, 3)).tolist()

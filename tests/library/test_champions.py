@@ -11,6 +11,8 @@ from deap_kpareto._kernels import champions as twin
 from deap_kpareto._kernels import first_holders
 from deap_kpareto._rules.ranks import rank
 
+pytestmark = pytest.mark.kernels
+
 kernels = twin
 if backend() == "compiled":
     kernels = importlib.import_module("deap_kpareto._kernels._champions")

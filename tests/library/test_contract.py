@@ -23,7 +23,10 @@ OPERATORS = {
     "strict": partial(selPOProb, estimator="strict"),
     "spread": selPOSpread,
 }
-pytestmark = pytest.mark.parametrize("select", OPERATORS.values(), ids=OPERATORS)
+pytestmark = [
+    pytest.mark.kernels,
+    pytest.mark.parametrize("select", OPERATORS.values(), ids=OPERATORS),
+]
 CLOUD = np.random.default_rng(0).integers(12, size=(40, 2)).tolist()
 
 

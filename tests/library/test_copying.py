@@ -11,6 +11,8 @@ from deap import base, creator, gp
 from deap_kpareto import ConstrainedFitness, _copying
 from deap_kpareto._copying import clone
 
+pytestmark = pytest.mark.kernels
+
 
 def make(parent, genes, fitness=base.Fitness, **attributes):
     """An individual as `creator.create` makes it, without a name in that module."""

@@ -21,6 +21,8 @@ import toolboxes
 from deap_kpareto import eaPOSearch
 from deap_kpareto._search.genomes import fingerprints
 
+pytestmark = pytest.mark.kernels
+
 
 class Design:
     def __init__(self, parts, fitness=None):

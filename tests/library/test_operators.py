@@ -20,6 +20,8 @@ from deap_kpareto import (
 )
 from literal import population, rows_of
 
+pytestmark = pytest.mark.kernels
+
 
 def literal_classes(rows, method):
     columns = [column for column in zip(*rows, strict=True) if len(set(column)) > 1]

@@ -17,6 +17,8 @@ from deap_kpareto import ParetoArchive, POSearch, eaPOSearch, with_violation
 from deap_kpareto.engine import ArraySearch, Batch
 from toolboxes import PROGRAMS
 
+pytestmark = pytest.mark.kernels
+
 FOLDER = Path(__file__).parents[1] / "data/search-0.3.0"
 RUNS = {name: (program, {}) for name, program in PROGRAMS.items()} | {
     "twins": (lambda: toolboxes.bits(6, 30), {"evaluations": 55}),

@@ -9,6 +9,8 @@ from hypothesis import given
 import literal
 from deap_kpareto import po_count, po_prob
 
+pytestmark = pytest.mark.kernels
+
 SIX_POINTS = [(6.5, 0.5), (4.5, 1.5), (0.5, 3.5), (7.5, 2.5), (3.0, 4.5), (4.0, 5.5)]
 
 

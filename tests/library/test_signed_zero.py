@@ -14,6 +14,8 @@ from deap_kpareto.constraints import po_constrained
 from deap_kpareto.relations import lexicographic, pareto, po
 from literal import EXTREME, dominates, tables
 
+pytestmark = pytest.mark.kernels
+
 
 @pytest.mark.parametrize("zeros", list(itertools.product([0.0, -0.0], repeat=2)))
 def test_a_dominator_stays(zeros):

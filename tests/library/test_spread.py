@@ -13,6 +13,8 @@ from deap_kpareto import po_count, po_select, selPOSpread
 from deap_kpareto._kernels import on_grid, scales, soft_counts, thinned, thinning, uneven_objectives
 from literal import EXTREME, population, rows_of, tables
 
+pytestmark = pytest.mark.kernels
+
 SEEDS = st.integers(0, 2**32)
 ERRORS = [12, 9, 5, 3, 2, 1.2, 0.7, 0.4, 0.2, 0.1, 0.05, 0.01]
 
