@@ -7,7 +7,6 @@ A wrong guess makes the model worse, and so costs evaluations, but it changes no
 import array
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,7 +34,7 @@ def genes_of(genome: Any, features: Callable[[Any], Any] | None = None) -> Genes
         genome = features(genome)
     if isinstance(genome, _SEQUENCES) and not isinstance(genome, gp.PrimitiveTree):
         first = next(iter(genome), 0)
-        if isinstance(first, (Real, np.bool_, *_SEQUENCES)):
+        if isinstance(first, (int, float, np.generic, *_SEQUENCES)):
             try:
                 numbers = np.array(genome)
             except ValueError:  # its parts differ in length

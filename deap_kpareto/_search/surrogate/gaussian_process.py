@@ -100,9 +100,9 @@ def _prior_gradient(lengths: Floats) -> Floats:
 
 def _matern(a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
     """The kernel between the rows, their distances times sqrt(5), and exp of minus those."""
-    squares = a @ (-10 * b.T)
-    squares += 5 * (a**2).sum(axis=1)[:, None]
-    squares += 5 * (b**2).sum(axis=1)
+    squares = -10 * (a @ b.T)
+    squares += 5 * np.einsum("ij,ij->i", a, a)[:, None]
+    squares += 5 * np.einsum("ij,ij->i", b, b)
     distance = np.sqrt(np.maximum(squares, 0, out=squares))
     decay = np.exp(-distance)
     return (1 + distance + squares / 3) * decay, distance, decay

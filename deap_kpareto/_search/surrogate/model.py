@@ -51,6 +51,9 @@ class Model:
             priority[Spread()(pool_of(known), MEMORY // 2)] = len(known)
         self.known = known.take(np.sort(priority.argsort(kind="stable")[-MEMORY:]))
 
+    def is_full(self) -> bool:
+        return self.known is not None and len(self.known) == MEMORY
+
     def fitted(self) -> Predictor | None:
         """The predictor for what is known now, or None if that is too little."""
         known = self.known
@@ -58,7 +61,7 @@ class Model:
             return None
         genes = self._genes(known.genomes)
         encoding = Encoding(genes)
-        x, steps = encoding.rows(genes), STEPS if len(known) < MEMORY else 1
+        x, steps = encoding.rows(genes), 1 if self.is_full() else STEPS
 
         def fit(name: str, rows: Bools, y: Floats) -> Regression:
             if self.regressor is not None:
@@ -98,6 +101,8 @@ class Model:
         return predict
 
     def _genes(self, genomes: NDArray[Any]) -> list[Genes]:
+        if self.features is None and genomes.dtype.kind in "biuf":
+            return list(genomes.reshape(len(genomes), -1).astype(float))
         return [genes_of(each, self.features) for each in genomes]
 
 

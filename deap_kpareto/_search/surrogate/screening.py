@@ -24,12 +24,17 @@ from .trust import Trust
 
 LEAST_SHARE, MOST_SHARE = 0.1, 0.9
 """The share of chosen children, without trust and with all of it. Both kinds stay on trial."""
-GENERATIONS = 6
+GENERATIONS = 14
 """With full trust, the copy evolves for this many generations."""
-CANDIDATES = 5
-"""Each of those has this many candidates for every child of the plan."""
+SUPPORT = 5
+"""It evolves for at most one generation for this many known solutions."""
+CANDIDATES = 30
+"""Each of those has this many candidates, or two for every child of the plan if that is more."""
 PLAN = 10
-"""A plan is for at least this many children, so that small asks share the model's work."""
+"""A plan is for at least this many children, so that small asks share the model's work.
+
+It is for twice as many once the model's memory is full, since each result then teaches less.
+"""
 
 Breed: TypeAlias = Callable[[int, Subpopulation, set[int]], Brood]
 """Gives up to so many new children of a population, and adds their fingerprints to the set."""
@@ -76,7 +81,8 @@ class Surrogate:
         """Up to `count` children, which the ledger must commit next. The chosen come first."""
         self.chosen = {ticket: x for ticket, x in self.chosen.items() if ticket in ledger.pending}
         if len(self.planned) < count:
-            self.planned = self._plan(max(count, PLAN), population, breed, rng)
+            least = 2 * PLAN if self.model.is_full() else PLAN
+            self.planned = self._plan(max(count, least), population, breed, rng)
         due, proposed = [each for each in self.planned[:count] if each], set[int]()
         is_new = ledger.new_among([fingerprint for _, fingerprint, _ in due], proposed)
         due = [each for each, new in zip(due, is_new, strict=True) if new]
@@ -102,8 +108,9 @@ class Surrogate:
         wanted = round(size * (LEAST_SHARE + trust * (MOST_SHARE - LEAST_SHARE)))
         plan: list[tuple[Batch, int, int] | None] = [None] * size
         if predict := self.model.fitted():
-            copy, generations = population.copy(), max(1, math.ceil(GENERATIONS * trust))
-            if found := _evolve(copy, generations, CANDIDATES * size, breed, predict):
+            most = min(GENERATIONS, len(self.model.known or ()) / SUPPORT)
+            copy, generations = population.copy(), max(1, math.ceil(most * trust**2))
+            if found := _evolve(copy, generations, max(CANDIDATES, 2 * size), breed, predict):
                 brood, predicted = found
                 rows = self._choose(predicted, wanted, population, copy, rng)
                 places = np.sort(rng.permutation(size)[: len(rows)])
