@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..._inputs import Floats, Ints
+from ..._inputs import Bools, Floats, Ints
 from ..._stored import part
 from ..batch import Batch, pool_of
 from ..breeding import Brood
@@ -104,41 +104,31 @@ class Surrogate:
     def _plan(
         self, size: int, population: Subpopulation, breed: Breed, rng: np.random.Generator
     ) -> list[tuple[Batch, int, int] | None]:
-        trust = self.trust.level()
-        wanted = round(size * (LEAST_SHARE + trust * (MOST_SHARE - LEAST_SHARE)))
         plan: list[tuple[Batch, int, int] | None] = [None] * size
-        if predict := self.model.fitted():
-            most = min(GENERATIONS, len(self.model.known or ()) / SUPPORT)
-            copy, generations = population.copy(), max(1, math.ceil(most * trust**2))
-            if found := _evolve(copy, generations, max(CANDIDATES, 2 * size), breed, predict):
-                brood, predicted = found
-                rows = self._choose(predicted, wanted, population, copy, rng)
-                places = np.sort(rng.permutation(size)[: len(rows)])
-                for place, row in zip(places, rows, strict=True):
-                    child = predicted.take(np.array([row]))
-                    plan[place] = child, brood.prints[row], brood.origins[row]
-        return plan
+        predict, trust = self.model.fitted(), self.trust.level()
+        if predict is None:
+            return plan
+        most = min(GENERATIONS, len(self.model.known or ()) / SUPPORT)
+        copy, generations = population.copy(), max(1, math.ceil(most * trust**2))
+        found = _evolve(copy, generations, max(CANDIDATES, 2 * size), breed, predict)
+        if found is None:
+            return plan
 
-    def _choose(
-        self,
-        candidates: Batch,
-        count: int,
-        population: Subpopulation,
-        evolved: Subpopulation,
-        rng: np.random.Generator,
-    ) -> Ints:
-        """Those that promise a gain, and then the best of the rest by the rule of survival."""
-        pool = pool_of(candidates)
-        rows = pool.feasible()
+        brood, predicted, has_survived = found
+        count = round(size * (LEAST_SHARE + trust * (MOST_SHARE - LEAST_SHARE)))
+        rows = predicted.feasible()
+        rows = rows[has_survived[rows]]
         if len(rows):
             known = _feasible_costs(self.model.known, population.members, *self.chosen.values())
-            front = _feasible_costs(population.members, evolved.members)
-            front = front if len(front) else candidates.costs[rows]
-            rows = rows[most_promising(candidates.costs[rows], known, front, count, rng)]
-        if len(rows) < count:
-            best = population.survival(pool, min(len(pool), count + len(rows)))
-            rows = np.concatenate([rows, best[~np.isin(best, rows)]])
-        return rows[:count]
+            front = _feasible_costs(population.members, copy.members)
+            front = front if len(front) else predicted.costs[rows]
+            rows = rows[most_promising(predicted.costs[rows], known, front, count, rng)]
+        if len(rows) < count:  # too few promise a gain, so the best of the rest follow
+            best = population.survival(pool_of(predicted), min(len(predicted), count + len(rows)))
+            rows = np.concatenate([rows, best[~np.isin(best, rows)]])[:count]
+        for place, row in zip(np.sort(rng.permutation(size)[: len(rows)]), rows, strict=True):
+            plan[place] = predicted.take(np.array([row])), brood.prints[row], brood.origins[row]
+        return plan
 
 
 def name_of(surrogate: Any) -> str | None:
@@ -151,24 +141,22 @@ def name_of(surrogate: Any) -> str | None:
 
 def _evolve(
     population: Subpopulation, generations: int, size: int, breed: Breed, predict: Predictor
-) -> tuple[Brood, Batch] | None:
-    """Evolve on predicted values, and give every child that has survived its first selection."""
-    broods, batches, proposed = [], [], set[int]()
+) -> tuple[Brood, Batch, Bools] | None:
+    """All children, their predicted values, and whether each has survived its first selection."""
+    broods, batches, has_survived, proposed = [], [], [], set[int]()
     for _ in range(generations):
         brood = breed(size, population, proposed)
-        if not brood.prints:
+        if brood.prints:
+            broods.append(brood)
+            batches.append(children := predict(brood.genomes))
+            population.advance(children, brood.origins, 1.0)
+            assert population.members is not None
+            has_survived.append(np.isin(children.costs, population.members.costs).all(axis=1))
+        if len(brood.prints) < size:  # the operators are running out of new genomes
             break
-        children = predict(brood.genomes)
-        population.advance(children, brood.origins, 1.0)
-        assert population.members is not None
-        rows = np.flatnonzero(np.isin(children.costs, population.members.costs).all(axis=1))
-        if len(rows):
-            batches.append(children.take(rows))
-            prints = [brood.prints[row] for row in rows]
-            broods.append(Brood(brood.genomes[rows], prints, brood.origins[rows]))
-        if len(children) < size:  # the operators are running out of new genomes
-            break
-    return (_together(broods), Batch.joined(batches)) if broods else None
+    if not broods:
+        return None
+    return _together(broods), Batch.joined(batches), np.concatenate(has_survived)
 
 
 def _together(broods: list[Brood]) -> Brood:
