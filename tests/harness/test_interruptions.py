@@ -86,7 +86,7 @@ def test_an_interrupted_command_stops_at_once_and_continues(
 
 
 def test_a_killed_worker_costs_nothing(undisturbed, under_way, tmp_path):
-    process, workers = under_way(pause=0.3)
+    process, workers = under_way(pause=0.1)
     workers[0].kill()
     process.communicate(timeout=240)
     assert process.returncode == 0
@@ -106,6 +106,7 @@ def test_writes_that_fail_half_way(kpareto, undisturbed, tmp_path, room):
         config,
         "--out",
         tmp_path,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},  # or Python keeps half a module
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
     )
     _, errors = process.communicate(timeout=120)
