@@ -55,6 +55,5 @@ def _drop_worst(losses: Floats, totals: Floats, k: int) -> Ints:
     for _ in range(len(totals) - k):
         worst = totals.argmax()
         totals[worst] = -np.inf
-        for row in range(len(totals)):
-            totals[row] -= losses[worst, row]
+        totals -= losses[worst]
     return (totals > -np.inf).nonzero()[0]

@@ -1,6 +1,6 @@
 """From parents to new children, with the operators of the problem's encoding."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,21 +30,17 @@ class Variation:
             return children
         seen = self._known if self.spec.duplicates == "never" else set()
         seen.update(population)
-        keys = self.problem.keys(children)
-        waiting: Sequence[int] = range(count)
+        waiting, mutants = list(range(count)), children
         for _ in range(RETRIES):
-            if seen.isdisjoint(keys) and len(set(keys)) == len(keys):
-                if seen is self._known:
-                    seen.update(keys)
-                break
             repeated = []
-            for row, key in zip(waiting, keys, strict=True):
+            for row, key in zip(waiting, self.problem.keys(mutants), strict=True):
                 if key in seen:
                     repeated.append(row)
                 seen.add(key)
-            waiting = repeated
-            children[repeated] = mutants = self.mutated(children[repeated])
-            keys = self.problem.keys(mutants)
+            if not repeated:
+                break
+            waiting, mutants = repeated, self.mutated(children[repeated])
+            children[waiting] = mutants
         return children
 
     def crossed(self, mates: Genomes) -> Genomes:

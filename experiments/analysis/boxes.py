@@ -24,7 +24,6 @@ class Boxes:
         self.total = float(volumes.sum())
         shares = (volumes / self.total).cumsum()
         self._shares = shares / shares[-1]
-        self._first_share = self._shares.searchsorted(np.arange(_CELLS) / _CELLS)
         self._tables = [
             _table(self._sides[:, start : start + _BLOCK])
             for start in range(0, len(corners), _BLOCK)
@@ -32,7 +31,7 @@ class Boxes:
 
     def by_volume(self, draws: Floats) -> Ints:
         """For each uniform draw in [0, 1), a box, with a chance in proportion to its volume."""
-        return _first_above(self._shares, self._first_share, draws)
+        return self._shares.searchsorted(draws, side="right")
 
     def holding(self, points: Floats, within: Ints | None = None) -> Ints:
         """The number of boxes that hold each column of `points`.
@@ -40,7 +39,7 @@ class Boxes:
         With `within`, each point is first scaled, in place, from the unit cube into that box.
         """
         if within is not None:
-            _scale(points, self._sides, within)
+            points *= self._sides.take(within, axis=1)
         counts = np.zeros(points.shape[1], np.int64)
         for table in self._tables:
             _count(points, *table, counts)
@@ -60,25 +59,6 @@ def _table(sides: Floats) -> tuple[Floats, NDArray[np.uint16], NDArray[np.uint64
     bits = np.uint64(1) << (order % 64).astype(np.uint64)
     sets[np.arange(m)[:, None], np.arange(n), order // 64] = bits
     return edges, first, np.bitwise_or.accumulate(sets[:, ::-1], axis=1)[:, ::-1].copy()
-
-
-@jit
-def _first_above(ascending: Floats, first: Ints, draws: Floats) -> Ints:
-    found = np.empty(len(draws), np.int64)
-    for i, draw in enumerate(draws):
-        place = first[int(draw * _CELLS)]
-        while ascending[place] <= draw:
-            place += 1
-        found[i] = place
-    return found
-
-
-@jit
-def _scale(points: Floats, sides: Floats, boxes: Ints) -> None:
-    for j in range(len(points)):
-        row, side = points[j], sides[j]
-        for i in range(len(row)):
-            row[i] *= side[np.uint64(boxes[i])]
 
 
 @jit
