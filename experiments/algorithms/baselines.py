@@ -1,7 +1,6 @@
-"""DEAP's NSGA-II and NSGA-III survival in array form. The tests hold them equal to DEAP's."""
+"""DEAP's NSGA-III survival in array form, which the tests hold equal to it; and finite costs."""
 
 import math
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -9,7 +8,7 @@ from deap import tools
 
 from ..common.arrays import Floats, Ints
 from ..common.jit import jit
-from .sorting import RankedColumns
+from .sorting import split_fronts
 
 PAPER_POPULATION = 250
 _PAPER_DIVISIONS = {2: 250, 3: 21, 4: 9, 5: 6, 6: 5, 7: 4, 8: 4} | dict.fromkeys(range(9, 14), 3)
@@ -36,18 +35,6 @@ def unit_columns(costs: Floats) -> Floats:
     return columns / np.where(spans > 0, spans, 1)
 
 
-def split_fronts(costs: Floats, k: int) -> tuple[Ints, Ints]:
-    """The rows of the fronts that fit whole, best first, and of the front that reaches `k`."""
-    return RankedColumns.of(costs).split(k)
-
-
-def nsga2(costs: Floats, k: int) -> Ints:
-    columns = RankedColumns.of(costs)
-    whole, last = columns.split(k)
-    least_crowded = (-columns.crowding(last)).argsort(kind="stable")
-    return np.concatenate([whole, last[least_crowded[: k - len(whole)]]])
-
-
 def default_divisions(objectives: int, population: int) -> int:
     """The paper's table at its population; else the most that give no more points than that."""
     if population == PAPER_POPULATION:
@@ -63,18 +50,11 @@ def reference_points(objectives: int, divisions: int) -> Floats:
     return tools.uniform_reference_points(objectives, divisions)
 
 
-def nsga3(costs: Floats, k: int, points: Floats, rng: np.random.Generator) -> Ints:
-    return _niched(costs, k, points, rng, fill_niches)
-
-
-def nsga3_with_clones(costs: Floats, k: int, points: Floats, rng: np.random.Generator) -> Ints:
-    """NSGA-III with the niching of the paper's copy of DEAP 1.3.1, which can repeat a row."""
-    return _niched(costs, k, points, rng, fill_niches_with_clones)
-
-
-def _niched(
-    costs: Floats, k: int, points: Floats, rng: np.random.Generator, fill: Callable[..., Ints]
+def nsga3(
+    costs: Floats, k: int, points: Floats, rng: np.random.Generator, clones: bool = False
 ) -> Ints:
+    """With `clones`, the niching is that of the paper's copy of DEAP 1.3.1, which repeats rows."""
+    fill = fill_niches_with_clones if clones else fill_niches
     whole, last = split_fronts(costs, k)
     niches, distances = associate(costs[np.concatenate([whole, last])], points)
     counts = np.bincount(niches[: len(whole)], minlength=len(points))

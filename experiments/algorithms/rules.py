@@ -14,7 +14,7 @@ from deap_kpareto.engine import Batch
 
 from ..common.arrays import Floats, Ints
 from ..common.specs import AlgorithmSpec
-from . import baselines, ibea, spea2_sde
+from . import baselines, ibea, sorting, spea2_sde
 from .individuals import rows_selected
 from .population import Start
 
@@ -73,9 +73,9 @@ def _points(algorithm: AlgorithmSpec, objectives: int) -> Floats:
     return baselines.reference_points(objectives, algorithm.options["divisions"])
 
 
-def _niching(choose: Callable[..., Ints], start: Start) -> Survival:
+def _nsga3(start: Start, clones: bool = False) -> Survival:
     points = _points(start.spec.algorithm, start.problem.objectives)
-    return _on_finite_costs(partial(choose, points=points, rng=start.rng))
+    return _on_finite_costs(partial(baselines.nsga3, points=points, rng=start.rng, clones=clones))
 
 
 def _ibea(start: Start) -> Survival:
@@ -92,12 +92,11 @@ def _users_survival(start: Start) -> Survival:
     return feasible_first(partial(rows_selected, select, start.problem))
 
 
-NSGA2 = Selector(lambda start: _on_finite_costs(baselines.nsga2), lambda *_: tools.selNSGA2)
+NSGA2 = Selector(lambda start: _on_finite_costs(sorting.nsga2), lambda *_: tools.selNSGA2)
 NSGA3 = Selector(
-    partial(_niching, baselines.nsga3),
-    lambda algorithm, m: partial(tools.selNSGA3, ref_points=_points(algorithm, m)),
+    _nsga3, lambda algorithm, m: partial(tools.selNSGA3, ref_points=_points(algorithm, m))
 )
-NSGA3_WITH_CLONES = Selector(partial(_niching, baselines.nsga3_with_clones))
+NSGA3_WITH_CLONES = Selector(partial(_nsga3, clones=True))
 IBEA = Selector(
     _ibea, fitness=lambda algorithm, costs: ibea.fitness(costs, algorithm.options["kappa"])
 )

@@ -1,6 +1,4 @@
-"""The loops under the baselines' non-dominated sorting and crowding distance."""
-
-from typing import NamedTuple
+"""Non-dominated sorting, crowding distance and NSGA-II. The tests hold them equal to DEAP's."""
 
 import moocore
 import numpy as np
@@ -12,35 +10,37 @@ _MOST_FOR_BITSETS = 2000  # rows; bitsets are quadratic, and moocore overtakes t
 _MOST_FOR_MOOCORE = 255  # objectives
 
 
-class RankedColumns(NamedTuple):
-    """The (m, n) columns of some costs, and each value's place among its column's distinct ones."""
+def nsga2(costs: Floats, k: int) -> Ints:
+    values, ranks = ranked_columns(costs)
+    whole, last = _split(ranks, k)
+    least_crowded = (-crowding(values, ranks, last)).argsort(kind="stable")
+    return np.concatenate([whole, last[least_crowded[: k - len(whole)]]])
 
-    values: Floats
-    ranks: Ints
 
-    @classmethod
-    def of(cls, costs: Floats) -> "RankedColumns":
-        values = np.array(costs.T, float, order="C")
-        return cls(values, _dense_ranks(values, values.argsort(axis=1)))
+def split_fronts(costs: Floats, k: int) -> tuple[Ints, Ints]:
+    """The rows of the fronts that fit whole, best first, and of the front that reaches `k`."""
+    return _split(ranked_columns(costs)[1], k)
 
-    def split(self, k: int) -> tuple[Ints, Ints]:
-        """The rows of the fronts that fit whole, best first, and of the front that reaches `k`."""
-        m, n = self.ranks.shape
-        if not 0 < k <= n:
-            raise ValueError(f"cannot select {k} of {n} rows")
-        if m == 1:
-            fronts = self.ranks[0]
-        elif n > _MOST_FOR_BITSETS and m <= _MOST_FOR_MOOCORE:
-            fronts = moocore.pareto_rank(self.ranks.T)  # it misplaces infinite values
-        else:
-            return _peel(_dominators(self.ranks), k)
-        order = fronts.argsort(kind="stable")
-        last = fronts[order[k - 1]]
-        return order[fronts[order] < last], (fronts == last).nonzero()[0]
 
-    def crowding(self, rows: Ints) -> Floats:
-        """Among `rows`, with DEAP's ties: each sort starts from the last objective's order."""
-        return _crowding(self.values, self.ranks, rows)
+def ranked_columns(costs: Floats) -> tuple[Floats, Ints]:
+    """The (m, n) columns, and each value's place among its column's distinct ones."""
+    values = np.array(costs.T, float, order="C")
+    return values, _dense_ranks(values, values.argsort(axis=1))
+
+
+def _split(ranks: Ints, k: int) -> tuple[Ints, Ints]:
+    m, n = ranks.shape
+    if not 0 < k <= n:
+        raise ValueError(f"cannot select {k} of {n} rows")
+    if m == 1:
+        fronts = ranks[0]
+    elif n > _MOST_FOR_BITSETS and m <= _MOST_FOR_MOOCORE:
+        fronts = moocore.pareto_rank(ranks.T)  # it misplaces infinite values
+    else:
+        return _peel(_dominators(ranks), k)
+    order = fronts.argsort(kind="stable")
+    last = fronts[order[k - 1]]
+    return order[fronts[order] < last], (fronts == last).nonzero()[0]
 
 
 # Indices are unsigned where it pays: that spares numba's test for negative ones.
@@ -103,7 +103,8 @@ def _peel(dominators: Ints, k: int) -> tuple[Ints, Ints]:
 
 
 @jit
-def _crowding(values: Floats, ranks: Ints, rows: Ints) -> Floats:
+def crowding(values: Floats, ranks: Ints, rows: Ints) -> Floats:
+    """Among `rows`, with DEAP's ties: each sort starts from the last objective's order."""
     m, n = values.shape
     distances, starts = np.zeros(n), np.empty(n + 1, np.uint32)
     order, previous = rows.astype(np.uint32), rows.astype(np.uint32)

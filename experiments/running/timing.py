@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from deap_kpareto.engine import Batch
 
-from ..algorithms import baselines, rules
+from ..algorithms import baselines, rules, sorting
 from ..algorithms.individuals import Individual, to_individuals
 from ..algorithms.variation import Variation
 from ..common.specs import REVISION, AlgorithmSpec, VariationSpec, digest
@@ -76,7 +76,7 @@ def _array_nsga2(individuals: list[Individual], k: int) -> list[Individual]:
     """NSGA-II on arrays. Its time includes reading the fitnesses, with NumPy."""
     gains = chain.from_iterable([individual.fitness.wvalues for individual in individuals])
     costs = -np.fromiter(gains, float).reshape(len(individuals), -1)
-    return [individuals[row] for row in baselines.nsga2(costs, k).tolist()]
+    return [individuals[row] for row in sorting.nsga2(costs, k).tolist()]
 
 
 def _parents_and_children(objectives: int, population: int, seed: int) -> list[Individual]:

@@ -8,8 +8,7 @@ import pytest
 from deap import tools
 from scipy import stats
 
-from kpareto_experiments.algorithms import baselines
-from kpareto_experiments.algorithms.sorting import RankedColumns
+from kpareto_experiments.algorithms import baselines, sorting
 from kpareto_experiments.bench.workloads import Workload, costs_of
 from literal import population, rows_of
 
@@ -23,21 +22,21 @@ def costs(request):
 
 def test_the_same_fronts(costs):
     *whole, last = map(rows_of, tools.sortNondominated(population(costs), K))
-    ours = baselines.split_fronts(costs, K)
+    ours = sorting.split_fronts(costs, K)
     assert (sorted(ours[0]), sorted(ours[1])) == (sorted(x for y in whole for x in y), sorted(last))
 
 
 def test_nsga2_picks_deaps_survivors_up_to_ties(costs):
-    whole, last = baselines.split_fronts(costs, K)
+    whole, last = sorting.split_fronts(costs, K)
     front = population(costs[last])
     tools.emo.assignCrowdingDist(front)
-    distances = RankedColumns.of(costs).crowding(last)
+    distances = sorting.crowding(*sorting.ranked_columns(costs), last)
     assert distances.tolist() == pytest.approx([each.fitness.crowding_dist for each in front])
     # DEAP's order within a front is its own, and settles ties. Given that order, all agree.
     order = [
         x for front in tools.sortNondominated(population(costs), 2 * K) for x in rows_of(front)
     ]
-    ours = np.array(order)[baselines.nsga2(costs[order], K)]
+    ours = np.array(order)[sorting.nsga2(costs[order], K)]
     assert set(whole) <= set(ours) == set(rows_of(tools.selNSGA2(population(costs), K)))
 
 
@@ -105,8 +104,8 @@ def test_the_defective_niching_has_the_odds_of_its_rule(k):
 
 def test_the_defect_clones_only_rows_of_the_last_front(costs):
     points, rng = baselines.reference_points(costs.shape[1], 1), np.random.default_rng(0)
-    whole, last = baselines.split_fronts(costs, K)
-    runs = [baselines.nsga3_with_clones(costs, K, points, rng) for _ in range(20)]
+    whole, last = sorting.split_fronts(costs, K)
+    runs = [baselines.nsga3(costs, K, points, rng, clones=True) for _ in range(20)]
     for rows in runs:
         assert len(rows) == K
         assert np.array_equal(rows[: len(whole)], whole)
@@ -128,4 +127,4 @@ def test_fronts_are_peeled_by_their_definition(n, m):
         while len(whole + last) < k:
             whole, last = whole + last, (left & ~dominates[left].any(axis=0)).nonzero()[0].tolist()
             left[last] = False
-        assert [rows.tolist() for rows in baselines.split_fronts(costs, k)] == [whole, last]
+        assert [rows.tolist() for rows in sorting.split_fronts(costs, k)] == [whole, last]
