@@ -25,7 +25,7 @@ def obstacle(setting: Setting) -> str | None:
         return None
     if problem.kind.deap_mutation is None:
         return f"engine: deap takes no {problem.kind.noun}"
-    if setting.on_error:
+    if setting.problem_spec.on_error:
         return "engine: deap takes no on_error"
     return "engine: deap takes no constraints" if problem.constraints else None
 

@@ -18,7 +18,6 @@ class Setting(NamedTuple):
     algorithm: AlgorithmSpec
     problem: Problem
     population: int
-    on_error: str | None
     problem_spec: ProblemSpec
     """What another process needs to build `problem`."""
 

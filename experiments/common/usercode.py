@@ -7,8 +7,6 @@ names the stored runs, and travels to workers, which therefore need no shared fi
 import csv
 import importlib
 import importlib.abc
-import importlib.metadata
-import importlib.util
 import random
 import re
 import site

@@ -71,15 +71,12 @@ def _users(entry: AlgorithmEntry, population: int, folder: Path) -> AlgorithmSpe
 def fitted(spec: AlgorithmSpec, case: SizedProblem, population: int) -> AlgorithmSpec:
     """`spec` with the defaults that depend on the problem, if it can run there at all."""
     known, problem = entry_of(spec), case.problem
-    setting = Setting(spec, problem, population, case.spec.on_error, case.spec)
+    setting = Setting(spec, problem, population, case.spec)
     for requirement in known.needs:
         with blaming("name", f"cannot make {spec.name}: ", spec.code):
             reason = requirement(setting)
         if reason:
-            raise Fault(
-                "name",
-                f"{spec.name} cannot run on {case.label}: {reason}",
-            )
+            raise Fault("name", f"{spec.name} cannot run on {case.label}: {reason}")
     spec = replace(spec, options=spec.options | known.fitted(setting), revision=revision_of(spec))
     size = 100.0 * population * (problem.variables + 4 * problem.objectives)
     size += known.memory(setting._replace(algorithm=spec))

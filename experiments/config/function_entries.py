@@ -1,12 +1,15 @@
 """A problem entry that names a plain function of one solution."""
 
 import inspect
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import Fault
+from ..common.specs import ProblemSpec
+from ..common.usercode import UserCode
 from ..problems.encodings import ENCODINGS
 from .faults import check_call
 from .schema import ProblemEntry
@@ -24,15 +27,12 @@ def takes_a_solution(target: Any, entry: ProblemEntry) -> bool:
         return False
     if first.kind is first.VAR_POSITIONAL:
         return bool(entry.bounds or entry.encoding)
-    return first.kind is not first.KEYWORD_ONLY and first.name not in (
-        *entry.options,
-        "n_var",
-        "n_obj",
-    )
+    is_given = first.name in (*entry.options, "n_var", "n_obj")
+    return first.kind is not first.KEYWORD_ONLY and not is_given
 
 
-def function_fields(target: Any, entry: ProblemEntry) -> dict[str, Any]:
-    """The fields of its `ProblemSpec`. The entry states the sizes, so that no call is needed."""
+def function_spec(target: Any, entry: ProblemEntry, code: UserCode) -> ProblemSpec:
+    """The entry states the sizes, so that no call is needed."""
     if len(entry.objectives or []) != 1:
         raise Fault(
             "objectives",
@@ -46,14 +46,9 @@ def function_fields(target: Any, entry: ProblemEntry) -> dict[str, Any]:
     if len(maximize) not in (1, m):
         raise Fault("maximize", f"it has {len(maximize)} values; give 1, or all {m}")
     encoding = entry.encoding or "real"
-    return {
-        "name": entry.name,
-        "objectives": m,
-        "options": entry.options,
-        "encoding": encoding,
-        "bounds": _bounds(entry, encoding),
-        "maximize": tuple(maximize * (m // len(maximize))) if any(maximize) else None,
-    }
+    spec = ProblemSpec(entry.name, m, entry.options, code=code, encoding=encoding)
+    directions = tuple(maximize * (m // len(maximize))) if any(maximize) else None
+    return replace(spec, bounds=_bounds(entry, encoding), maximize=directions)
 
 
 def _bounds(entry: ProblemEntry, encoding: str) -> Floats:

@@ -17,7 +17,7 @@ from ..problems.base import Problem
 from ..problems.catalogue import FAMILIES, Family, adapted, build, varies_by_seed
 from .capture import names_code
 from .faults import blaming, code_of, path_of, refuse
-from .function_entries import function_fields, takes_a_solution
+from .function_entries import function_spec, takes_a_solution
 from .schema import Config, PerProblem, ProblemEntry, Varied
 from .variation_keys import variation
 
@@ -86,9 +86,9 @@ def _others(entry: ProblemEntry, folder: Path) -> Iterator[ProblemSpec]:
     else:
         with blaming("name", f"cannot import {name}: ", code), imported(code):
             target = code.load()
-            fields = function_fields(target, entry) if takes_a_solution(target, entry) else None
-        if fields:
-            yield ProblemSpec(**fields, code=code)
+            spec = function_spec(target, entry, code) if takes_a_solution(target, entry) else None
+        if spec:
+            yield spec
             return
     refuse(entry, ("bounds", "maximize"), "only a function of one solution takes this key")
     yield from _constructed(entry, name, code)
@@ -113,10 +113,8 @@ def _constructed(entry: ProblemEntry, name: str, code: UserCode | None) -> Itera
                 made = from_pymoo.construct(name, options, code)
             problem = adapted(made, name, entry.encoding)
         if m not in (None, problem.objectives):
-            raise Fault(
-                "objectives",
-                f"{name} has {problem.objectives} objectives, not {m}; remove this key",
-            )
+            message = f"{name} has {problem.objectives} objectives, not {m}; remove this key"
+            raise Fault("objectives", message)
         n_var = getattr(made, "n_var", entry.variables)  # a toolbox does not tell
         if entry.variables not in (None, n_var):
             raise Fault("variables", f"{name} has {n_var} variables; remove this key")

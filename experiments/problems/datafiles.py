@@ -44,8 +44,11 @@ def read_knapsack(path: Path) -> Instance:
 
     def number(name: str, place: str, least: int, whole: bool) -> float:
         written = field(name, place)
-        value = _finite(written)
-        if value is None or not least <= value <= 1e12 or (whole and value % 1):
+        try:
+            value = float(written)
+        except ValueError:
+            value = math.nan
+        if not least <= value <= 1e12 or (whole and value % 1):
             kind = "a whole number" if whole else "a number"
             raise UserError(
                 f"{path}, line {line}: the {name} of {place} is {written[:60]!r}; "
@@ -90,11 +93,3 @@ def _content(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.split("\n"), start=1):
         if content := line.partition("#")[0].strip().strip("="):
             yield number, content
-
-
-def _finite(text: str) -> float | None:
-    try:
-        value = float(text)
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None

@@ -21,6 +21,8 @@ from .fronts import known_front
 from .mixed import Variables
 
 _EQUALITY_TOLERANCE = default_config()["cv_eq"]["eps"]
+_MET = {"G": (-np.inf, 0.0), "H": (-_EQUALITY_TOLERANCE, _EQUALITY_TOLERANCE)}
+"""The values with which an inequality and an equality are met."""
 
 
 def knows(name: str) -> bool:
@@ -144,14 +146,7 @@ class PymooProblem(Problem):
             return_values_of=["F", "G", "H"],
             return_as_dictionary=True,
         )
-        excess = [
-            _beyond(out[key], low, high)
-            for key, low, high in (
-                ("G", -np.inf, 0.0),
-                ("H", -_EQUALITY_TOLERANCE, _EQUALITY_TOLERANCE),
-            )
-            if key in out and np.size(out[key])
-        ]
+        excess = [_beyond(out[key], *_MET[key]) for key in _MET if key in out and np.size(out[key])]
         return Batch(genomes, out["F"], np.hstack(excess) if excess else None)
 
     def front(self) -> Floats | None:

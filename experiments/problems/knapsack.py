@@ -56,9 +56,8 @@ def build(spec: ProblemSpec, seed: int) -> Problem:
     if spec.instance is not None:
         return Knapsack(spec.instance)
     draw = generate_as_authors if spec.options.get("generator") == "authors" else generate
-    return Knapsack(
-        draw(spec.objectives, spec.options["items"], spec.options.get("instance", seed))
-    )
+    seed = spec.options.get("instance", seed)
+    return Knapsack(draw(spec.objectives, spec.options["items"], seed))
 
 
 def generate(knapsacks: int, items: int, seed: int) -> Instance:

@@ -17,10 +17,22 @@ _CUTS = {"one-point": 1, "two-point": 2}
 _MANY_COINS = 4000
 
 
-class _Numbers(Encoding):
+def _deap_polynomial(space: Space, spec: VariationSpec) -> Callable[..., Any]:
+    bounds = {"low": space.low.tolist(), "up": space.high.tolist()}
+    return partial(
+        tools.mutPolynomialBounded, eta=spec.mutation_eta, indpb=spec.mutation_rate, **bounds
+    )
+
+
+class Reals(Encoding):
+    noun = "reals"
     crossovers = ("sbx", "uniform", *_CUTS)
     polynomial_mutation = True
     arithmetic = True
+    deap_mutation: Any = staticmethod(_deap_polynomial)
+
+    def sample(self, space: Space, n: int, rng: Rng) -> Genomes:
+        return space.low + rng.random((n, space.variables)) * (space.high - space.low)
 
     def crossed(self, mates: Genomes, space: Space, spec: VariationSpec, rng: Rng) -> Genomes:
         if spec.crossover == "sbx":
@@ -33,25 +45,11 @@ class _Numbers(Encoding):
         return polynomial(genomes, space.low, space.high, spec, rng)
 
 
-def _deap_polynomial(space: Space, spec: VariationSpec) -> Callable[..., Any]:
-    bounds = {"low": space.low.tolist(), "up": space.high.tolist()}
-    return partial(
-        tools.mutPolynomialBounded, eta=spec.mutation_eta, indpb=spec.mutation_rate, **bounds
-    )
-
-
-class Reals(_Numbers):
-    noun = "reals"
-    deap_mutation = staticmethod(_deap_polynomial)
-
-    def sample(self, space: Space, n: int, rng: Rng) -> Genomes:
-        return space.low + rng.random((n, space.variables)) * (space.high - space.low)
-
-
-class Integers(_Numbers):
+class Integers(Reals):
     """Varied as reals, and then rounded."""
 
     noun = "integers"
+    deap_mutation = None
 
     def bounds(self, low: Any, high: Any, variables: int) -> tuple[Floats, Floats]:
         lows, highs = super().bounds(low, high, variables)
