@@ -13,29 +13,28 @@ from .common.errors import UserError
 from .extras import naming_the_extra
 from .rank import command as rank_command
 
+_RESUME_HINT = "; finished runs are stored, and the same command continues"
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 some work failed, 2 bad input, 130 interrupted."""
-    _escape_what_cannot_be_printed()
+    # On Windows a pipe has a legacy code page, which its reader expects. stderr escapes anyway.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = _parser().parse_args(argv)
+    resume_hint = _RESUME_HINT if arguments.command == "run" else ""
     try:
         with naming_the_extra():
-            return int(arguments.handler(arguments))
+            return _carry_out(arguments)
     except (UserError, ModuleNotFoundError) as error:
         return _fail(str(error), 2)
     except KeyboardInterrupt:
-        return _fail("interrupted" + arguments.resume_hint, 130)
+        return _fail("interrupted" + resume_hint, 130)
     except BrokenPipeError:  # as in `kpareto rank ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except OSError as error:
-        return _fail(str(error) + arguments.resume_hint, 1)
-
-
-def _escape_what_cannot_be_printed() -> None:
-    """On Windows a pipe has a legacy code page, which its reader expects. stderr escapes anyway."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        return _fail(str(error) + resume_hint, 1)
 
 
 def _fail(message: str, status: int) -> int:
@@ -46,8 +45,7 @@ def _fail(message: str, status: int) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="kpareto", description="k-Pareto optimality at work.")
     parser.add_argument("--version", action="version", version=f"{__version__} ({backend()})")
-    parser.set_defaults(resume_hint="")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     run = commands.add_parser("run", help="run an experiment and write its report")
     run.add_argument("config", help="a YAML file, or a bundled name such as paper or quick")
@@ -56,13 +54,9 @@ def _parser() -> argparse.ArgumentParser:
     where.add_argument("--jobs", type=rank_command.positive, metavar="N", help="default: all cores")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     run.add_argument("--dry-run", action="store_true", help="check the config and count the runs")
-    run.set_defaults(
-        handler=_run, resume_hint="; finished runs are stored, and the same command continues"
-    )
 
     report = commands.add_parser("report", help="write tables and figures again from stored runs")
     report.add_argument("folder", type=Path, metavar="DIR")
-    report.set_defaults(handler=_report)
 
     _configure_solutions(commands.add_parser("solutions", help="write a study's best solutions"))
 
@@ -70,7 +64,6 @@ def _parser() -> argparse.ArgumentParser:
 
     theory = commands.add_parser("theory", help="compute the paper's theoretical figures")
     theory.add_argument("--out", type=Path, metavar="DIR", default=Path("results/theory"))
-    theory.set_defaults(handler=_theory)
     return parser
 
 
@@ -88,34 +81,29 @@ def _configure_solutions(parser: argparse.ArgumentParser) -> None:
     only.add_argument("--objectives", type=rank_command.positive, metavar="N")
     only.add_argument("--algorithm", metavar="LABEL")
     only.add_argument("--seed", type=int, metavar="N")
-    parser.set_defaults(handler=_solutions)
 
 
-def _run(arguments: argparse.Namespace) -> int:
-    from .commands import run
+def _carry_out(given: argparse.Namespace) -> int:
+    match given.command:
+        case "run":
+            from .commands import run
 
-    return run(
-        arguments.config, arguments.out, arguments.jobs, arguments.scheduler, arguments.dry_run
-    )
+            return run(given.config, given.out, given.jobs, given.scheduler, given.dry_run)
+        case "report":
+            from .commands import report
 
+            return report(given.folder)
+        case "solutions":
+            from .solution_files import Filter, write_solutions
 
-def _report(arguments: argparse.Namespace) -> int:
-    from .commands import report
+            wanted = Filter(given.problem, given.objectives, given.algorithm, given.seed)
+            write_solutions(given.folder, wanted, given.pooled, given.out)
+        case "rank":
+            from .rank.ranking import rank_file
 
-    return report(arguments.folder)
+            rank_file(given)
+        case "theory":
+            from .theory import write_all
 
-
-def _solutions(arguments: argparse.Namespace) -> int:
-    from .solution_files import write_solutions
-    from .solutions import Filter
-
-    wanted = Filter(arguments.problem, arguments.objectives, arguments.algorithm, arguments.seed)
-    write_solutions(arguments.folder, wanted, arguments.pooled, arguments.out)
-    return 0
-
-
-def _theory(arguments: argparse.Namespace) -> int:
-    from .theory import write_all
-
-    write_all(arguments.out)
+            write_all(given.out)
     return 0

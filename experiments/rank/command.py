@@ -155,11 +155,3 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(reading, "--sheet", metavar="NAME", help="a name or a tab's number; default: the first")
     add(reading, "--encoding", metavar="NAME", help="default: Unicode, or else Windows-1252")
     _split_before_parsing(parser, options)
-    parser.set_defaults(handler=_rank)
-
-
-def _rank(arguments: argparse.Namespace) -> int:
-    from .ranking import rank_file
-
-    rank_file(arguments)
-    return 0
