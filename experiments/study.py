@@ -65,11 +65,7 @@ class Study:
         pandas.DataFrame
             A row for each problem and algorithm, with the columns of `summary.csv`.
         """
-        analysis = self._measured()
-        from .analysis.statistics import paired_tests, summarise
-
-        tests = paired_tests(analysis.runs, analysis.pairs)
-        return summarise(analysis.runs, tests, analysis.baseline)
+        return self._measured().summary.copy()
 
     def solutions(
         self,

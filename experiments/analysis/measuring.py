@@ -163,7 +163,6 @@ def _case(
     normalised = {"hypervolume": box.normalised, "igd_plus": (target or box).normalised}
     return Case(
         **vars(standards.case),
-        maximize=sample.maximize,
         reference=(standards.sign * box.reference + 0.0).tolist(),
         box_source=box.source,
         ideal=ideal,

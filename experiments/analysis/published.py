@@ -65,11 +65,11 @@ def values(analysis: Analysis) -> pd.DataFrame:
     return rows.astype({"objectives": int}).merge(table.dropna(subset="algorithm"))
 
 
-def compared(analysis: Analysis, summary: pd.DataFrame, column: str) -> pd.DataFrame:
+def compared(analysis: Analysis, column: str) -> pd.DataFrame:
     """Our rows that have a published value, with `ours`, `theirs` and whether they `match`."""
     theirs = values(analysis).set_index([*CASE, "algorithm"])[column].rename("theirs")
-    rows = summary.join(theirs, on=[*CASE, "algorithm"]).assign(ours=summary[column])
-    rows = rows.dropna(subset=["ours", "theirs"])
+    rows = analysis.summary.join(theirs, on=[*CASE, "algorithm"])
+    rows = rows.assign(ours=rows[column]).dropna(subset=["ours", "theirs"])
     # The paper gives no errors, so its standard error is taken to equal ours.
     error = math.sqrt(2) * rows[f"{column}_se"]
     half_width = stats.t.ppf(1 - LEVEL / 2, 2 * rows["seeds"] - 2) * error

@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
 from ..common.arrays import Floats
 from ..config.schema import Config
-from ..results.records import CaseKey, Curve, Manifest, StoredCase, title
-
-__all__ = ["Analysis", "Case", "CaseKey", "Sample", "title"]
+from ..results.records import CaseKey, Curve, Manifest, StoredCase
+from .statistics import paired_tests, summarise
 
 
 @dataclass
@@ -28,7 +28,6 @@ class Sample:
 class Case(StoredCase):
     """A problem at one number of objectives, and what its runs were measured against."""
 
-    maximize: list[bool]
     reference: list[float]
     """The reference point, in the problem's own direction."""
     box_source: str
@@ -79,6 +78,14 @@ class Analysis:
         pairs = [(label, self.baseline) for label in self.labels]
         pairs += [(ours, rival) for ours, rival in self.config.comparisons]
         return [pair for pair in dict.fromkeys(pairs) if pair[0] != pair[1]]
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        return paired_tests(self.runs, self.pairs)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        return summarise(self.runs, self.tests, self.baseline)
 
     @property
     def rivals(self) -> dict[str, list[str]]:

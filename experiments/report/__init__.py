@@ -2,9 +2,7 @@
 
 from pathlib import Path
 
-import pandas as pd
-
-from ..analysis import statistics
+from ..analysis.statistics import seeds_warning
 from ..analysis.study import Analysis
 from ..common import style
 from . import figures, fronts, latex, markdown, output
@@ -18,23 +16,21 @@ def write_all(analysis: Analysis, folder: Path) -> None:
 
 def _files(analysis: Analysis) -> dict[str, bytes]:
     """The content of each file of the report, by its path within the folder."""
-    tests = statistics.paired_tests(analysis.runs, analysis.pairs)
-    if caution := statistics.seeds_warning(tests):
+    if caution := seeds_warning(analysis.tests):
         analysis.notes.append(caution)
-    summary = statistics.summarise(analysis.runs, tests, analysis.baseline)
-    tables: dict[str, pd.DataFrame] = {"runs": analysis.runs, "summary": summary, "tests": tests}
+    tables = {"runs": analysis.runs, "summary": analysis.summary, "tests": analysis.tests}
     if analysis.timing is not None:
         tables["timing"] = analysis.timing
     files = {f"{name}.csv": csv_table(table).encode() for name, table in tables.items()}
-    files["table.tex"] = latex.tables(summary, analysis).encode()
+    files["table.tex"] = latex.tables(analysis).encode()
 
     captions = {}
-    for name, (figure, caption) in figures.draw_all(analysis, summary):
+    for name, (figure, caption) in figures.draw_all(analysis):
         files |= style.rendered(figure, name, dpi=130 if len(figure.axes) <= 4 else 100)
         captions[name] = caption
     pictures = {}
     for case, stem, figure in fronts.draw_all(analysis):
         files |= style.rendered(figure, stem, dpi=80, colours=64)
         pictures[case.key] = f"{stem}.png"
-    files["report.md"] = markdown.report(analysis, summary, tests, captions, pictures).encode()
+    files["report.md"] = markdown.report(analysis, captions, pictures).encode()
     return files

@@ -17,14 +17,14 @@ OF_INDICATOR = {"hypervolume": "hypervolume", "dominated_percent": "dominated"}
 """The indicators that have a figure, and its name."""
 
 
-def draw_all(analysis: Analysis, summary: pd.DataFrame) -> Iterator[tuple[str, Drawn]]:
+def draw_all(analysis: Analysis) -> Iterator[tuple[str, Drawn]]:
     """The figures that there are data for, with their names."""
     for column, name in OF_INDICATOR.items():
-        rows = having(summary, column)
+        rows = having(analysis.summary, column)
         if not rows.empty:
             yield name, final_values.draw(analysis, rows, column)
     yield "convergence", convergence.draw(analysis)
-    if diagrams := ranks.draw(analysis, summary):
+    if diagrams := ranks.draw(analysis):
         yield "ranks", diagrams
     if analysis.timing is not None:
         yield "timing", _timing(analysis, analysis.timing)

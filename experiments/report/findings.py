@@ -14,13 +14,11 @@ _MOST_SENTENCES = 4
 """With more comparisons of a kind, only the leaders get a sentence. The tables have them all."""
 
 
-def sentences(
-    analysis: Analysis, summary: pd.DataFrame, tests: pd.DataFrame, told: list[tuple[str, str]]
-) -> list[str]:
+def sentences(analysis: Analysis, told: list[tuple[str, str]]) -> list[str]:
     """The pairs that are `told` of elsewhere get no sentence."""
-    found, leading = [], []
+    summary, tests, found, leading = analysis.summary, analysis.tests, [], []
     for indicator in TESTED:
-        for ranking in ranks.tables(analysis, summary, indicator)[:1]:
+        for ranking in ranks.tables(analysis, indicator)[:1]:
             certainty = _certainty(ranking)
             if not certainty and indicator is HYPERVOLUME:
                 certainty = _untested(ranking, analysis.pairs)
@@ -116,14 +114,14 @@ def outcome(verdicts: pd.Series, noun: str = "case") -> str:
     return f"is significantly better on {better} and worse on {worse} of {len(verdicts)} {noun}s"
 
 
-def standings(analysis: Analysis, summary: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
+def standings(analysis: Analysis) -> list[str]:
     """A row per algorithm: its mean ranks, and its record against the baseline."""
     columns: dict[str, dict[str, str]] = {}
-    against, partial = tests[tests["versus"] == analysis.baseline], False
+    against, partial = analysis.tests[analysis.tests["versus"] == analysis.baseline], False
     for indicator in TESTED:
-        rows, prefix = having(summary, indicator.column), indicator.prefix
+        rows, prefix = having(analysis.summary, indicator.column), indicator.prefix
         partial |= len(rows) < rows.groupby(CASE).ngroups * rows["algorithm"].nunique()
-        for table in ranks.tables(analysis, summary, indicator):
+        for table in ranks.tables(analysis, indicator):
             heading = f"Mean rank, {indicator.name} ({counted(table.cases, 'case')})"
             columns[heading] = {label: f"{rank:.2f}" for label, rank in table.means.items()}
         tested = against[against[f"{prefix}verdict"] != ""]
@@ -150,14 +148,14 @@ def standings(analysis: Analysis, summary: pd.DataFrame, tests: pd.DataFrame) ->
         [markdown_text(label), *(column.get(label, ABSENT) for column in columns.values())]
         for label in analysis.labels
     ]
-    return [markdown_table(["Algorithm", *columns], lines), text, *_other_tests(analysis, tests)]
+    return [markdown_table(["Algorithm", *columns], lines), text, *_other_tests(analysis)]
 
 
-def _other_tests(analysis: Analysis, tests: pd.DataFrame) -> list[str]:
+def _other_tests(analysis: Analysis) -> list[str]:
     """The config's own comparisons, where they are too many for sentences."""
     if sum(rival != analysis.baseline for _, rival in analysis.pairs) <= _MOST_SENTENCES:
         return []
-    others = tests[tests["versus"] != analysis.baseline]
+    others = analysis.tests[analysis.tests["versus"] != analysis.baseline]
     tested = [x for x in TESTED if (others[f"{x.prefix}verdict"] != "").any()]
     lines = [
         [

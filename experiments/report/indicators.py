@@ -10,16 +10,14 @@ from ..analysis.statistics import CASE, HYPERVOLUME, LEVEL
 from ..analysis.study import Analysis, Case
 from ..common.escape import markdown_text
 from . import figures, tables
-from .tables import MARKS, by_pair, grid, having, listed, percentage
+from .tables import MARKS, by_pair, gain_cell, grid, having, listed, percentage
 
 
-def sections(
-    analysis: Analysis, summary: pd.DataFrame, tests: pd.DataFrame, pictures: dict[str, str]
-) -> list[str]:
+def sections(analysis: Analysis, pictures: dict[str, str]) -> list[str]:
     """The tested indicators come first. What a table's signs mean is said at their first use."""
     parts, said = [], set()
     for indicator in sorted(INDICATORS.values(), key=lambda x: x.prefix is None):
-        rows = having(summary, indicator.column)
+        rows = having(analysis.summary, indicator.column)
         if rows.empty:
             continue
         parts.append(f"## {indicator.name[0].upper()}{indicator.name[1:]}")
@@ -30,7 +28,7 @@ def sections(
         parts += [" ".join(sentence for sentence in key if sentence not in said), table]
         said.update(key)
         if indicator.prefix is not None:
-            parts += _comparisons(analysis, indicator, tests)
+            parts += _comparisons(analysis, indicator)
     return [part for part in parts if part]
 
 
@@ -114,13 +112,13 @@ def _means(analysis: Analysis, indicator: Indicator, rows: pd.DataFrame) -> tupl
     return tables.means(table, analysis.labels), key
 
 
-def _comparisons(analysis: Analysis, indicator: Indicator, tests: pd.DataFrame) -> list[str]:
+def _comparisons(analysis: Analysis, indicator: Indicator) -> list[str]:
     """The gains in hypervolume, and in any indicator the tests that the config adds."""
     others = [pair for pair in analysis.pairs if pair[1] != analysis.baseline]
     if indicator is HYPERVOLUME:
-        return _gains(analysis, tests, others)
+        return _gains(analysis, analysis.tests, others)
     verdict, wins = f"{indicator.prefix}verdict", f"{indicator.prefix}wins"
-    rows = tests[tests[verdict] != ""]
+    rows = analysis.tests[analysis.tests[verdict] != ""]
 
     def cell(row: Any) -> str:
         return f"{getattr(row, verdict)} (won {getattr(row, wins):.0f} of {row.seeds})"
@@ -143,13 +141,10 @@ def _gains(analysis: Analysis, tests: pd.DataFrame, others: list[tuple[str, str]
     if tests["gain_percent"].isna().any():
         text += " A gain is n/a where the rival's mean is 0."
 
-    def cell(row: object) -> str:
-        return percentage(row, "gain_percent", signed=True)
-
     parts, against = [text], tests[tests["versus"] == analysis.baseline]
     if not against.empty:
         parts.append(f"### Gain over {markdown_text(analysis.baseline)}, in percent")
-        parts.append(grid(against, analysis.labels, cell))
-    if table := by_pair(tests, others, cell):
+        parts.append(grid(against, analysis.labels, gain_cell))
+    if table := by_pair(tests, others, gain_cell):
         parts += ["### Other gains, in percent", table]
     return parts

@@ -9,8 +9,9 @@ import pandas as pd
 
 from ..analysis.indicators import TESTED, Indicator
 from ..analysis.statistics import CASE, LEVEL
-from ..analysis.study import Analysis, CaseKey
+from ..analysis.study import Analysis
 from ..common.escape import file_name, in_latex, latex_text, short_names
+from ..results.records import CaseKey
 from .tables import about_signs, having, printed, record
 
 _MARKS = {"better": "$^{+}$", "worse": "$^{-}$"}
@@ -37,11 +38,11 @@ class _Row(NamedTuple):
         return max(map(len, [*self.start, *self.cells.values()]))
 
 
-def tables(summary: pd.DataFrame, analysis: Analysis) -> str:
+def tables(analysis: Analysis) -> str:
     names = short_names(analysis.labels, in_latex, 60)
     floats = []
     for indicator in TESTED:
-        rows = having(summary, indicator.column)
+        rows = having(analysis.summary, indicator.column)
         if not rows.empty:
             floats += _floats(printed(rows, indicator), indicator, names, analysis)
     for index in range(_MOST_WAITING, len(floats), _MOST_WAITING):

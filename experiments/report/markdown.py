@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.statistics import CASE, seeds_warning
-from ..analysis.study import Analysis, CaseKey, title
+from ..analysis.study import Analysis
 from ..common.escape import markdown_block, markdown_text
+from ..results.records import CaseKey, title
 from . import findings, indicators, method, published, settings
 from .drawing import MAX_PANELS
 from .tables import counted, grid, markdown_table
@@ -15,26 +16,21 @@ _MOST_DIAGNOSTICS = 3
 """In the findings. Any others are among the warnings at the end."""
 
 
-def report(
-    analysis: Analysis,
-    summary: pd.DataFrame,
-    tests: pd.DataFrame,
-    captions: dict[str, str],
-    fronts: dict[CaseKey, str],
-) -> str:
+def report(analysis: Analysis, captions: dict[str, str], fronts: dict[CaseKey, str]) -> str:
     """`captions` are those of the figures, by name, and `fronts` the paths of those pictures."""
     pictures = _pictures(captions)
-    urgent = list(filter(None, [seeds_warning(tests), *analysis.diagnostics[:_MOST_DIAGNOSTICS]]))
+    few_seeds = seeds_warning(analysis.tests)
+    urgent = list(filter(None, [few_seeds, *analysis.diagnostics[:_MOST_DIAGNOSTICS]]))
     warnings = [note for note in analysis.notes if note not in urgent]
     parts = [f"# {markdown_text(analysis.manifest.name)}"]
-    parts += _opening(analysis, summary, tests, urgent, len(warnings))
+    parts += _opening(analysis, urgent, len(warnings))
     parts += settings.section(analysis)
     if "ranks" in pictures:
         parts += ["## Ranks", pictures["ranks"]]
-    parts += indicators.sections(analysis, summary, tests, pictures)
+    parts += indicators.sections(analysis, pictures)
     if analysis.config.published:
-        parts += published.section(analysis, summary)
-    parts += _failures(analysis, summary)
+        parts += published.section(analysis)
+    parts += _failures(analysis)
     parts += ["## Convergence", pictures["convergence"]]
     if len(analysis.cases) > MAX_PANELS:
         parts.append(f"A figure shows its first {MAX_PANELS} panels only.")
@@ -61,17 +57,15 @@ def _bullets(items: list[str]) -> str:
     return "\n".join(f"- {' '.join(item.split())}" for item in items)
 
 
-def _opening(
-    analysis: Analysis, summary: pd.DataFrame, tests: pd.DataFrame, urgent: list[str], warnings: int
-) -> list[str]:
+def _opening(analysis: Analysis, urgent: list[str], warnings: int) -> list[str]:
     found, told = [], []
     if analysis.missing:
         found.append(f"**This report is incomplete: it lacks {counted(analysis.missing, 'run')}.**")
     found += [f"**Warning: {markdown_text(note)}.**" for note in urgent]
     if analysis.config.published:
-        found += published.findings(analysis, summary)
+        found += published.findings(analysis)
         told = published.pairs(analysis)
-    found += findings.sentences(analysis, summary, tests, told)
+    found += findings.sentences(analysis, told)
     if derived := sum("study" in (x.box_source, x.ideal_source) for x in analysis.cases.values()):
         found.append(
             f"In {counted(derived, 'case')} the reference box depends on the fronts that this "
@@ -81,11 +75,11 @@ def _opening(
         found.append(f"{counted(errors, 'evaluation')} [raised an error](#failed-evaluations).")
     if warnings:
         found.append(f"See the [{counted(warnings, 'warning')}](#warnings) at the end.")
-    return ["## Findings", _bullets(found), *findings.standings(analysis, summary, tests)]
+    return ["## Findings", _bullets(found), *findings.standings(analysis)]
 
 
-def _failures(analysis: Analysis, summary: pd.DataFrame) -> list[str]:
-    parts = []
+def _failures(analysis: Analysis) -> list[str]:
+    parts, summary = [], analysis.summary
     failed = summary["feasible_runs"] < summary["seeds"]
     rows = summary[failed.groupby([summary[name] for name in CASE]).transform("any")]
     if not rows.empty:

@@ -9,14 +9,14 @@ from ..analysis.published import compared, repair_tests, roles
 from ..analysis.study import Analysis
 from ..common.escape import markdown_text
 from .findings import outcome
-from .tables import by_pair, grid, percentage
+from .tables import by_pair, gain_cell, grid
 
 _NAMES = {"gain_percent": "Hypervolume gain", "dominated_percent": "Dominated share"}
 _MISMATCH = "✗"
 
 
-def findings(analysis: Analysis, summary: pd.DataFrame) -> list[str]:
-    gains, shares = (compared(analysis, summary, column) for column in _NAMES)
+def findings(analysis: Analysis) -> list[str]:
+    gains, shares = (compared(analysis, column) for column in _NAMES)
     counts = []
     if not gains.empty:
         counts.append(f"{gains['match'].sum()} of {len(gains)} hypervolume gains")
@@ -33,10 +33,7 @@ def findings(analysis: Analysis, summary: pd.DataFrame) -> list[str]:
 
 def pairs(analysis: Analysis) -> list[tuple[str, str]]:
     """The comparisons that `findings` tells of."""
-    return _pairs_in(repair_tests(analysis))
-
-
-def _pairs_in(tests: pd.DataFrame) -> list[tuple[str, str]]:
+    tests = repair_tests(analysis)
     return list(dict.fromkeys(zip(tests["algorithm"], tests["versus"], strict=True)))
 
 
@@ -61,10 +58,10 @@ def _repair(tests: pd.DataFrame) -> str:
     )
 
 
-def section(analysis: Analysis, summary: pd.DataFrame) -> list[str]:
+def section(analysis: Analysis) -> list[str]:
     parts = []
     for column, name in _NAMES.items():
-        rows = compared(analysis, summary, column)
+        rows = compared(analysis, column)
         if not rows.empty:
             matches = rows.groupby("algorithm", sort=False)["match"]
             each = "; ".join(f"{markdown_text(x)}: {y.sum()} of {len(y)}" for x, y in matches)
@@ -82,12 +79,11 @@ def section(analysis: Analysis, summary: pd.DataFrame) -> list[str]:
             f" The published NSGA-III is set beside {markdown_text(defective)}, the version that "
             "the authors ran, whose niching can choose one individual twice."
         )
-    tests = repair_tests(analysis)
-    untold = [pair for pair in _pairs_in(tests) if pair not in analysis.pairs]
-    if untold:
+    if untold := [pair for pair in pairs(analysis) if pair not in analysis.pairs]:
+        tests = repair_tests(analysis)
         parts += [
             "Hypervolume gain over NSGA-III, in percent. Here Holm's correction covers a column.",
-            by_pair(tests, untold, lambda row: percentage(row, "gain_percent", signed=True)),
+            by_pair(tests, untold, gain_cell),
         ]
     return ["## Against the published values", rule, *parts]
 

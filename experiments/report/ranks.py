@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import pandas as pd
 from matplotlib.figure import Figure
 
 from ..analysis.friedman import Friedman, RankTable, friedman, rank_tables
@@ -18,21 +17,21 @@ _BAR_SPACING = 0.45
 """Like all heights in a diagram, in lines of text."""
 
 
-def tables(analysis: Analysis, summary: pd.DataFrame, indicator: Indicator) -> list[RankTable]:
+def tables(analysis: Analysis, indicator: Indicator) -> list[RankTable]:
     """None while runs are missing, as the means would be of different seeds."""
-    return [] if analysis.missing else rank_tables(summary, indicator)
+    return [] if analysis.missing else rank_tables(analysis.summary, indicator)
 
 
 def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
 
 
-def draw(analysis: Analysis, summary: pd.DataFrame) -> Drawn | None:
+def draw(analysis: Analysis) -> Drawn | None:
     """A diagram for each table of ranks that is large enough to test."""
     tests = [
         (indicator.name, test)
         for indicator in TESTED
-        for table in tables(analysis, summary, indicator)
+        for table in tables(analysis, indicator)
         if (test := friedman(table))
     ]
     if not tests:
@@ -54,7 +53,7 @@ def draw(analysis: Analysis, summary: pd.DataFrame) -> Drawn | None:
         f"(p < {LEVEL}): their mean ranks are within Nemenyi's critical difference, CD, or "
         "Friedman's test finds no difference at all."
     )
-    if summary.groupby("problem")["objectives"].nunique().max() > 1:
+    if analysis.summary.groupby("problem")["objectives"].nunique().max() > 1:
         caption += (
             " Both tests take the cases to be independent, which those of one problem are not "
             "quite."

@@ -119,13 +119,16 @@ def gain_text(gain: float) -> str:
     return number(gain, f"+{gain_form(gain)}")
 
 
-def percentage(row: Any, column: str, signed: bool = False) -> str:
-    """A mean, usually to one decimal. A signed one is a gain, and carries its test's mark."""
+def percentage(row: Any, column: str, form: str = ".1f", sign: str = "") -> str:
+    """A mean, and half the width of its interval."""
     mean, high = getattr(row, column), getattr(row, f"{column}_high")
-    form = gain_form(mean) if signed else ".1f"
-    text = gain_text(mean) if signed else number(mean, form)
-    text += "" if math.isnan(high) else f" ± {high - mean:{form}}"
-    return text + (MARKS.get(row.verdict, "") if signed else "")
+    return number(mean, sign + form) + ("" if math.isnan(high) else f" ± {high - mean:{form}}")
+
+
+def gain_cell(row: Any) -> str:
+    """A gain with its interval, and its test's mark."""
+    text = percentage(row, "gain_percent", gain_form(row.gain_percent), "+")
+    return text + MARKS.get(row.verdict, "")
 
 
 def printed(summary: pd.DataFrame, indicator: Indicator) -> pd.DataFrame:

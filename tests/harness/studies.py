@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kpareto_experiments.analysis import statistics
 from kpareto_experiments.analysis.study import Analysis, Case
 from kpareto_experiments.config.schema import Config
 from kpareto_experiments.report import markdown
@@ -29,7 +28,6 @@ def study(volumes, *, normalize=False, names=None, **config):
         case = Case(
             problem=problem,
             objectives=m,
-            maximize=[False] * m,
             reference=[1.0] * m,
             box_source="front",
             ceiling=1.0 if normalize else None,
@@ -53,14 +51,9 @@ def with_cases(analysis, problem=None, **fields):
     return analysis
 
 
-def tables(results):
-    tests = statistics.paired_tests(results.runs, results.pairs)
-    return statistics.summarise(results.runs, tests, results.baseline), tests
-
-
 def text(results):
     """report.md, without drawing its figures."""
     figures = {"hypervolume": "One caption.", "convergence": "Another caption."}
     if results.runs["dominated_percent"].notna().any():
         figures["dominated"] = "One caption."
-    return markdown.report(results, *tables(results), figures, {})
+    return markdown.report(replace(results), figures, {})  # a copy, as tests change the runs

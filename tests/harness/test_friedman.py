@@ -8,7 +8,7 @@ from scipy import stats
 from kpareto_experiments.analysis.friedman import RankTable, friedman, rank_tables
 from kpareto_experiments.analysis.indicators import INDICATORS
 from kpareto_experiments.report import ranks
-from studies import study, tables, text
+from studies import study, text
 
 
 def ranked(values):
@@ -59,7 +59,7 @@ def test_a_small_table_is_not_tested(shape):
 def test_an_absent_algorithm_does_not_change_the_others_mean_ranks():
     volumes = {("p", 2, "a"): [1], ("p", 2, "b"): [2], ("p", 2, "small only"): [3]}
     volumes |= {("p", 5, "a"): [2], ("p", 5, "b"): [1]}
-    summary, _ = tables(study(volumes))
+    summary = study(volumes).summary
     found = [(x.means.to_dict(), x.cases) for x in rank_tables(summary, INDICATORS["hypervolume"])]
     assert found == [({"a": 1.5, "b": 1.5}, 2), ({"small only": 1, "b": 2, "a": 3}, 1)]
     assert rank_tables(summary, INDICATORS["igd_plus"]) == []
@@ -67,14 +67,14 @@ def test_an_absent_algorithm_does_not_change_the_others_mean_ranks():
 
 def test_an_algorithm_that_ran_on_some_cases_gets_a_diagram_of_those():
     results = study(ordered(8, "abc") | ordered(5, "abcd"))
-    everywhere, shared = ranks.draw(results, tables(results)[0]).figure.axes
+    everywhere, shared = ranks.draw(results).figure.axes
     assert "3 algorithms on 8 cases\nFriedman's χ²(2) = 16.0, p < 0.001" in everywhere.get_title()
     assert "4 algorithms on 5 cases" in shared.get_title()
     bars = [list(line.get_xdata()) for line in everywhere.lines if line.get_linewidth() == 3]
     assert bars == [[1, 2], [2, 3]]  # the critical difference is 1.17
     assert [x.get_text() for x in everywhere.texts][:3] == ["a  1.00", "b  2.00", "3.00  c"]
     results.missing = 1
-    assert ranks.draw(results, tables(results)[0]) is None
+    assert ranks.draw(results) is None
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,11 @@ from kpareto_experiments.analysis.study import Sample
 from kpareto_experiments.common import style
 from kpareto_experiments.report import convergence, final_values, fronts
 from kpareto_experiments.report.front_views import on_one_scale, views
-from studies import study, tables, with_cases
+from studies import study, with_cases
 
 
 def final(results):
-    return final_values.draw(results, tables(results)[0], "hypervolume")
+    return final_values.draw(results, results.summary, "hypervolume")
 
 
 def sample(m=2, reference=(), maximize=False, **points):

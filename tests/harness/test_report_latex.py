@@ -8,7 +8,7 @@ import pytest
 
 from kpareto_experiments.common.escape import in_latex, latex_text
 from kpareto_experiments.report import latex
-from studies import study, tables, with_cases
+from studies import study, with_cases
 
 USUAL = ["NSGA-II", "NSGA-III (DEAP 1.3.1)", "pymoo-NSGA-III", "IBEA", "SPEA2+SDE", "SMS-EMOA"]
 USUAL += ["RVEA", "AGE-MOEA2", "MOEA/D", "PO-prob", "PO-prob inclusive", "PO-prob*", "PO-spread"]
@@ -51,7 +51,7 @@ def source(labels, problems):
     }
     results = study(volumes)
     results.runs["igd_plus"] = rng.random(len(results.runs))
-    return latex.tables(tables(results)[0], results)
+    return latex.tables(results)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_the_last_row_counts_the_verdicts():
     levels = {"base": (1, 1, 1, 1), "mixed": (2, 2, 1, 0.5), "small": (0.5,)}
     volumes = {("p", m, x): y + noise for x in levels for m, y in enumerate(levels[x], 2)}
     results = study(volumes)
-    (row,) = re.findall(".*better/unclear/worse.*", latex.tables(tables(results)[0], results))
+    (row,) = re.findall(".*better/unclear/worse.*", latex.tables(results))
     assert re.findall(r"& ([\d/]*)", row) == ["", "2/1/1", "0/0/1"]
 
 
@@ -106,7 +106,7 @@ def test_every_part_has_its_own_label_and_each_column_one_total():
 def test_normalised_rows_are_marked_where_others_are_not():
     results = study({(problem, 2, "a"): [1.0, 2.0] for problem in ("raw", "unit")})
     with_cases(results, "unit", normalised={"hypervolume"})
-    tex = latex.tables(tables(results)[0], results)
+    tex = latex.tables(results)
     assert re.findall(r"(\w*)\$\^\{\\dagger\}\$(: normalised)?", tex) == [
         ("", ": normalised"),
         ("unit", ""),

@@ -12,7 +12,7 @@ from kpareto_experiments.analysis.indicators import INDICATORS
 from kpareto_experiments.data import read_table
 from kpareto_experiments.report import published
 from kpareto_experiments.report.tables import Scale
-from studies import study, tables, text, with_cases
+from studies import study, text, with_cases
 
 NOISE = np.linspace(0, 0.01, 10)
 TWIN = "NSGA-III (DEAP 1.3.1)"
@@ -178,14 +178,13 @@ def test_the_papers_values_are_found_under_any_labels_and_a_mismatch_is_marked()
     for cell in results.manifest.cells[1:3]:
         cell.settings["algorithm"]["options"] = {"estimator": cell.algorithm}
     results.runs["dominated_percent"] = 21.77
-    summary = tables(results)[0]
-    gains, shares = published.section(results, summary)[3::2]
+    gains, shares = published.section(results)[3::2]
     assert gains.splitlines()[::2] == [
         "| Problem | Objectives | strict |",
         "| mine | 2 | 4.4 / 4.4 |",
     ]
     assert shares.splitlines()[2:] == ["| mine | 2 | 21.8 / 21.8 | 21.8 / 16.0 ✗ |"]
-    (finding,) = published.findings(results, summary)
+    (finding,) = published.findings(results)
     assert re.search("1 of 1 hypervolume gains and 1 of 2 dominated shares .* is 4.1 ", finding)
 
 

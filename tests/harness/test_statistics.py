@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from kpareto_experiments.analysis import statistics
-from studies import study, tables
+from studies import study
 
 
 def test_intervals_are_students_even_near_overflow():
@@ -85,7 +85,7 @@ def test_the_seeds_named_are_the_fewest_that_can_succeed(rivals, needed):
 def test_holms_family_is_what_ran():
     volumes = {("p", m, x): np.ones(6) + (x != "a") for m in (2, 5) for x in "abc"}
     del volumes["p", 5, "c"]
-    _, tests = tables(study(volumes))
+    tests = study(volumes).tests
     assert tests["p_holm"].tolist() == [4 / 64, 4 / 64, 2 / 64]
     assert "2 of 3 tests cannot" in statistics.seeds_warning(tests)
 
@@ -94,7 +94,7 @@ def test_igd_plus_has_its_own_tests_and_a_run_without_a_front_loses():
     results = study({("p", 2, x): np.arange(8) + i for i, x in enumerate("abc")})
     results.runs["igd_plus"] = [0.2] * 8 + [0.3] * 8 + [0.01] + [np.nan] * 7
     results.runs["front_size"] = results.runs["igd_plus"].notna().astype(int)
-    summary, tests = tables(results)
+    summary, tests = results.summary, results.tests
     assert tests["verdict"].tolist() == ["better", "better"]
     assert tests["igd_plus_verdict"].tolist() == ["worse", "worse"]
     assert tests["igd_plus_wins"].tolist() == [0, 1]
