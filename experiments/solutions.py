@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_kpareto.engine import Batch
+from deap_kpareto import po_count
 
 from .common.arrays import Floats
-from .common.dominance import front_rows
 from .common.errors import UserError, suggest
 from .problems.headers import RUN_COLUMNS
 from .results.genomes import are_whole, parsed
@@ -123,9 +122,8 @@ def _pooled(fronts: list[Front]) -> list[Front]:
     kept = list(fronts)
     for group in groups.values():
         costs = [fronts[index].sign * fronts[index].objectives for index in group]
+        best = po_count(np.concatenate(costs)) == 0
         ends = np.cumsum([len(each) for each in costs])
-        best = np.zeros(ends[-1], bool)
-        best[front_rows(Batch(np.arange(len(best)), np.concatenate(costs)))] = True
         for index, rows in zip(group, np.split(best, ends[:-1]), strict=True):
             kept[index] = fronts[index].take(rows)
     return kept

@@ -97,21 +97,16 @@ def _on_individuals(
 
 def _peers(costs: Floats) -> dict[str, Contender]:
     (n, m), is_right = costs.shape, partial(_is_half_with_its_dominators, costs)
-    pop, problem = PymooPopulation.new(F=costs, CV=np.zeros((n, 1))), Problem(n_obj=m)
-    rng = np.random.default_rng(0)
+    pop = PymooPopulation.new(F=costs, CV=np.zeros((n, 1)), row=np.arange(n))
+    problem, rng = Problem(n_obj=m), np.random.default_rng(0)
     return {
         PYMOO: Contender(
             partial(RankAndCrowding().do, problem, pop, n_survive=n // 2, random_state=rng),
-            lambda chosen: is_right(_rows_in(pop, chosen)),
+            lambda chosen: is_right(chosen.get("row")),
         ),
         PYGMO: Contender(partial(pygmo.select_best_N_mo, costs, n // 2), is_right),
         **_scorers(costs, {}),
     }
-
-
-def _rows_in(pop: Any, chosen: Any) -> list[int]:
-    rows = {id(individual): row for row, individual in enumerate(pop)}
-    return [rows[id(individual)] for individual in chosen]
 
 
 def _scorers(costs: Floats, libraries: dict[str, ModuleType]) -> dict[str, Contender]:

@@ -82,10 +82,8 @@ def costs_of(workload: Workload) -> Floats:
         parents = deque(evolve(start), maxlen=1)[0]
         mates = parents.genomes[start.rng.integers(n // 2, size=n // 2)]
         variation = Variation(start.spec.variation, start.problem, start.rng)
-        children = start.evaluated(
-            variation.children(mates, n // 2, start.problem.keys(parents.genomes))
-        )
-        return (parents + children).costs
+        children = variation.children(mates, n // 2, start.problem.keys(parents.genomes))
+        return (parents + start.evaluated(children)).costs
     rng = np.random.default_rng(0)
     costs = rng.random((n, m))
     if shape == "front":

@@ -43,14 +43,10 @@ def program_means(folder: Path) -> pd.DataFrame:
     return pd.concat(studies)
 
 
-def among(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
-    return table[[name for name in names if name in table]]
-
-
 def percent_of_best(table: pd.DataFrame, peers: Iterable[str]) -> pd.DataFrame:
     """Each algorithm's hypervolume in percent of the best peer's."""
     volumes = table["score"]
-    return 100 * volumes.div(among(volumes, peers).max(axis=1), axis=0)
+    return 100 * volumes.div(volumes.filter(peers).max(axis=1), axis=0)
 
 
 def case_table(
@@ -58,10 +54,10 @@ def case_table(
 ) -> str:
     """Our algorithm against the best peer of each case. `more` has further columns, as text."""
     volumes, distances = table["hypervolume"], table["igd_plus"]
-    distance_ratios = distances[ours] / among(distances, peers).min(axis=1)
+    distance_ratios = distances[ours] / distances.filter(peers).min(axis=1)
     columns = {
         "Hypervolume": volumes[ours].map("{:.4f}".format),
-        "Best peer": among(table["score"], peers).idxmax(axis=1),
+        "Best peer": table["score"].filter(peers).idxmax(axis=1),
         "% of it": percent_of_best(table, peers)[ours].map("{:.2f}".format),
         **(more or {}),
         "IGD+ over the least of a peer": distance_ratios.map("{:.2f}".format),

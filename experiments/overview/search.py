@@ -9,15 +9,7 @@ from ..common import style
 from ..common.files import write_atomically
 from ..report.tables import ABSENT, markdown_table
 from . import spread
-from .cases import (
-    BUDGETS,
-    among,
-    case_table,
-    means,
-    percent_of_best,
-    program_means,
-    verdict_table,
-)
+from .cases import BUDGETS, case_table, means, percent_of_best, program_means, verdict_table
 from .figure import draw
 
 OURS = "PO-search"
@@ -52,17 +44,12 @@ def _case_table(table: pd.DataFrame) -> str:
 
 
 def _parts_table(groups: dict[str, pd.DataFrame]) -> str:
-    rows = []
+    rows, names = [], [*PARTS, *WITH_ARCHIVE]
     for title, table in groups.items():
-        percents = among(table, [*PARTS, *WITH_ARCHIVE]).dropna()
-        cells = [
-            f"{percents[name].mean():.1f} ({percents[name].min():.1f})"
-            if name in percents
-            else ABSENT
-            for name in [*PARTS, *WITH_ARCHIVE]
-        ]
-        rows.append([title, str(len(percents)), *cells])
-    return markdown_table(["Problems", "Cases", *PARTS, *WITH_ARCHIVE], rows)
+        percents = table.filter(names).dropna()
+        cells = {name: f"{x.mean():.1f} ({x.min():.1f})" for name, x in percents.items()}
+        rows.append([title, str(len(percents)), *(cells.get(name, ABSENT) for name in names)])
+    return markdown_table(["Problems", "Cases", *names], rows)
 
 
 def write_overview(folder: Path) -> None:

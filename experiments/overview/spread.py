@@ -9,16 +9,7 @@ from ..analysis.indicators import TESTED
 from ..common import style
 from ..common.files import write_atomically
 from ..report.tables import ABSENT, MARKS, gain_text, markdown_table
-from .cases import (
-    BUDGETS,
-    among,
-    case_table,
-    means,
-    percent_of_best,
-    program_means,
-    read,
-    verdict_table,
-)
+from .cases import BUDGETS, case_table, means, percent_of_best, program_means, read, verdict_table
 from .figure import draw
 
 OURS = "PO-spread"
@@ -63,7 +54,7 @@ def _program_percents(programs: pd.DataFrame, mating: str) -> pd.DataFrame:
     """Percentages of the better peer with this mating, under the algorithms' plain names."""
     percents = percent_of_best(programs, [peer + mating for peer in PROGRAM_PEERS])
     plain_names = {name + mating: name for name in [OURS, *PROGRAM_PEERS]}
-    return among(percents, plain_names).rename(columns=plain_names)
+    return percents.filter(list(plain_names)).rename(columns=plain_names)
 
 
 def write_overview(folder: Path) -> None:

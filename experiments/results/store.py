@@ -30,8 +30,6 @@ from .containers import (
 )
 from .records import Known, Manifest, Measuring, Run, StoredCase, StoredCell
 
-__all__ = ["ABSENT", "Damaged", "Runs", "Store", "machine", "open_store", "package_versions"]
-
 Runs: TypeAlias = dict[tuple[str, int], Run]
 """One case's runs, by label and seed."""
 

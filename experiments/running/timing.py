@@ -1,6 +1,7 @@
 """The timing figure's data: one survival call on DEAP individuals, with no run going on."""
 
 import time
+from collections import defaultdict
 from itertools import chain
 from typing import Any
 
@@ -18,7 +19,6 @@ from ..problems.knapsack import Knapsack, generate
 from ..results.store import ABSENT, Damaged, Store, machine, package_versions
 
 LEAST_CALLS = 3
-ARRAY_NSGA2 = "NSGA-II, array form"
 _TIMED = {
     "NSGA-II": rules.NSGA2,
     "NSGA-III": rules.NSGA3,
@@ -44,32 +44,21 @@ def measure(settings: Timing) -> list[dict[str, Any]]:
     divisions = baselines.default_divisions(m, baselines.PAPER_POPULATION)
     options = AlgorithmSpec("", {"divisions": divisions, "estimator": "strict"})
     selectors = {name: rule.in_deap(options, m) for name, rule in _TIMED.items() if rule.in_deap}
-    selectors[ARRAY_NSGA2] = _array_nsga2
-    times: dict[int, dict[str, list[float]]] = {
-        population: {name: [] for name in selectors} for population in settings.populations
-    }
+    selectors["NSGA-II, array form"] = _array_nsga2
+    times: dict[tuple[int, str], list[float]] = defaultdict(list)
     # Each round visits every size, so that a machine whose speed drifts does not bend the curves.
     # The first round only warms up.
     for call in tqdm(range(-1, settings.calls), desc="timing", unit="round", disable=None):
-        for population, so_far in times.items():
-            due = [
-                name
-                for name in selectors
-                if call < LEAST_CALLS or sum(so_far[name]) < settings.seconds
-            ]
-            if not due:
-                continue
-            individuals = _parents_and_children(m, population, call + 1)
+        for population in settings.populations:
+            spent = {name: sum(times[population, name]) for name in selectors}
+            due = [name for name in spent if call < LEAST_CALLS or spent[name] < settings.seconds]
+            individuals = _parents_and_children(m, population, call + 1) if due else []
             for name in due:
                 began = time.perf_counter()
                 selectors[name](individuals, population)
                 if call >= 0:
-                    so_far[name].append(time.perf_counter() - began)
-    return [
-        {"population": population, "algorithm": name, "times": seconds}
-        for population, by_name in times.items()
-        for name, seconds in by_name.items()
-    ]
+                    times[population, name].append(time.perf_counter() - began)
+    return [{"population": n, "algorithm": name, "times": x} for (n, name), x in times.items()]
 
 
 def _array_nsga2(individuals: list[Individual], k: int) -> list[Individual]:

@@ -14,6 +14,12 @@ from ..common import style
 from ..common.arrays import Floats, Ints
 from ..data import read_table
 
+_STATE_LOOKS = (
+    {"s": 12, "color": "0.6"},
+    {"s": 14, "color": style.COLOURS[3], "marker": "D"},
+    {"s": 70, "facecolors": "none", "edgecolors": "k", "lw": 0.6},
+)
+
 
 def _square_grid(side: int) -> Floats:
     return np.indices((side, side), float).reshape(2, -1).T.copy()
@@ -83,24 +89,13 @@ def wealthy_states() -> tuple[Figure, str]:
     points, marked = states[["gni", "indicator"]].to_numpy(), states["marked_wealthy"].to_numpy()
     wealthy = largest_diverse(pareto(points, maximize=True))
     figure, (axes,) = style.panels(1)
-    axes.scatter(
-        *np.delete(points, wealthy.members, axis=0).T, s=12, color="0.6", label="Other states"
-    )
-    axes.scatter(
-        *points[wealthy.members].T,
-        s=14,
-        color=style.COLOURS[3],
-        marker="D",
-        label="Wealthy, by the paper's rule",
-    )
-    axes.scatter(
-        *points[marked].T,
-        s=70,
-        facecolors="none",
-        edgecolors="k",
-        lw=0.6,
-        label="Marked in the paper",
-    )
+    groups = {
+        "Other states": np.delete(points, wealthy.members, axis=0),
+        "Wealthy, by the paper's rule": points[wealthy.members],
+        "Marked in the paper": points[marked],
+    }
+    for (label, group), look in zip(groups.items(), _STATE_LOOKS, strict=True):
+        axes.scatter(*group.T, label=label, **look)
     axes.set(
         xlabel="Gross national income per head ($, at purchasing power parity)",
         ylabel="Education and health indicator",

@@ -1,7 +1,5 @@
 """Figures about selections in the unit square. Each function returns a figure and its caption."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import brentq
@@ -34,29 +32,20 @@ def _orders(points: Floats) -> dict[str, Ints]:
     return {name: score.argsort(kind="stable") for name, score in scores.items()}
 
 
-def outline(axes: Any, selections: dict[str, Floats]) -> None:
-    """Draw the upper edge of each selection of points."""
+def _outlined(title: str, selections: dict[str, Floats]) -> Figure:
+    """The upper edge of each selection of points."""
+    figure = Figure((4.8, 4.8), layout="constrained")
+    axes = figure.subplots(subplot_kw={"title": title})
     for (label, points), colour, line in zip(
         selections.items(), style.COLOURS, _LINES, strict=False
     ):
         x, y = points[(-points[:, 0]).argsort()].T
         top = np.maximum.accumulate(y)
         corners = np.flatnonzero(np.diff(top, prepend=-1))
-        axes.plot(
-            [x[0], *x[corners], 0],
-            [0, *top[corners], top[-1]],
-            line,
-            color=colour,
-            label=_CRITERIA.get(label, label),
-            ds="steps-post",
-        )
+        edge = [x[0], *x[corners], 0], [0, *top[corners], top[-1]]
+        axes.plot(*edge, line, color=colour, label=_CRITERIA.get(label, label), ds="steps-post")
     axes.set(xlim=(0, 1.02), ylim=(0, 1.02), aspect="equal", xlabel="x1", ylabel="x2")
     axes.legend(loc="upper right")
-
-
-def _outlined(title: str, selections: dict[str, Floats]) -> Figure:
-    figure = Figure((4.8, 4.8), layout="constrained")
-    outline(figure.subplots(subplot_kw={"title": title}), selections)
     return figure
 
 

@@ -135,12 +135,8 @@ class Columns:
         def typed(text: str) -> float | None:
             number, unit = undressed(text)
             value = typed_number(number, decimal)
-            if (
-                value is not None
-                and unit == "%"
-                and not digits.unit
-                and self.sheet.stored is not None
-            ):
+            in_a_workbook = self.sheet.stored is not None
+            if value is not None and unit == "%" and not digits.unit and in_a_workbook:
                 return float(decimals.Decimal(repr(value)) / 100)  # a workbook holds 12% as 0.12
             return value if not unit or same_unit(unit, digits.unit) else None
 
