@@ -9,8 +9,7 @@ from pathlib import Path
 
 from deap_kpareto import __version__, backend
 
-from .common.errors import UserError
-from .extras import naming_the_extra
+from .common.errors import UserError, naming_the_extra
 from .rank import command as rank_command
 
 _RESUME_HINT = "; finished runs are stored, and the same command continues"

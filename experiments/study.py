@@ -9,8 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .common.errors import UserError
-from .extras import naming_the_extra
+from .common.errors import UserError, naming_the_extra
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,40 +3,83 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
-from ..common.specs import AlgorithmSpec, RunSpec
-from . import (
-    array_engine,
-    deap_engine,
-    jde,
-    moead,
-    pymoo_engine,
-    pymoo_peers,
-    pymoo_users,
-    rehearsal,
-    rules,
-)
+from ..common.specs import AlgorithmSpec, RunSpec, VariationSpec
+from . import engines, jde, moead, pymoo_engine, pymoo_peers, pymoo_users, rehearsal, rules
 from .baselines import default_divisions
-from .entry import (
-    MATING,
-    VARIATION,
-    Entry,
-    Setting,
-    no_constraints,
-    numeric_variables,
-    objectives_up_to,
-    population_of,
-    two_objectives,
-)
-from .population import Generations, Start
+from .population import Generations, Setting, Start
 from .search import po_search, with_archive
 
-_ENGINES = {"array": array_engine.evolve, "deap": deap_engine.evolve}
+MATING = ("mating", "neighbors")
+VARIATION = tuple(each.name for each in fields(VariationSpec))
+
+
+Requirement: TypeAlias = Callable[[Setting], str | None]
+"""Gives the reason why the algorithm cannot run there, if there is one."""
+_ENGINES = {"array": engines.on_arrays, "deap": engines.in_deap}
+
+
+@dataclass(frozen=True)
+class Entry:
+    evolve: Callable[[Start], Generations]
+    """Runs it, and yields the first population and then each generation's."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The config keys of its own, with their defaults."""
+    unless_default: tuple[str, ...] = ()
+    """The options that enter a run's key only when changed: those added after its release."""
+    shares: tuple[str, ...] = ()
+    """Which of the keys for mating, variation and the engine it takes."""
+    remembers_genomes: bool = False
+    """Whether it knows all that it has evaluated, so that `duplicates: mutate` acts as `never`."""
+    aliases: tuple[str, ...] = ()
+    mating: str | None = None
+    """Its default mating. None is its own."""
+    needs: tuple[Requirement, ...] = ()
+    memory: Callable[[Setting], float] = lambda setting: 0.0
+    """The bytes that it needs beyond the population itself."""
+    fitted: Callable[[Setting], dict[str, Any]] = lambda setting: {}
+    """The options whose defaults depend on the problem."""
+    revision: int | None = None
+    """Raise this when its results change, so that its stored runs are not reused."""
+    public_names: tuple[str, ...] = ()
+    """The library's names by which users' code can call it, and so share its revision."""
+
+
+def _two_objectives(setting: Setting) -> str | None:
+    return "it needs at least 2 objectives" if setting.problem.objectives < 2 else None
+
+
+def _objectives_up_to(most: int) -> Requirement:
+    def check(setting: Setting) -> str | None:
+        if setting.problem.objectives > most:
+            return f"it takes at most {most} objectives; max_objectives: {most} leaves it out there"
+        return None
+
+    return check
+
+
+def _no_constraints(setting: Setting) -> str | None:
+    return "it takes no constraints" if setting.problem.constraints else None
+
+
+def _numeric_variables(setting: Setting) -> str | None:
+    return None if setting.problem.kind.arithmetic else "it needs numeric variables"
+
+
+def _population_of(least: Callable[[Setting], int]) -> Requirement:
+    def check(setting: Setting) -> str | None:
+        if setting.population < least(setting):
+            return f"it needs a population of at least {least(setting)}"
+        return None
+
+    return check
+
+
 # pymoo sorts fronts and measures volumes with moocore, which has these limits.
-_SORTABLE, _MEASURABLE = objectives_up_to(255), objectives_up_to(31)
+_SORTABLE, _MEASURABLE = _objectives_up_to(255), _objectives_up_to(31)
 
 
 def _in_stages(stages: Callable[[RunSpec], rules.Stages], **fields: Any) -> Entry:
@@ -49,7 +92,7 @@ def _in_stages(stages: Callable[[RunSpec], rules.Stages], **fields: Any) -> Entr
         evolve,
         shares=(*MATING, *VARIATION, "engine"),
         mating="random",
-        needs=(deap_engine.obstacle,),
+        needs=(engines.obstacle,),
         memory=_memory_in_deap,
     )
     return replace(entry, **fields)
@@ -77,7 +120,7 @@ def _pymoo(build: Callable[[Start], Any], **fields: Any) -> Entry:
     entry = Entry(
         partial(pymoo_engine.evolve, build),
         shares=(*MATING, *VARIATION),
-        needs=(two_objectives, _SORTABLE),
+        needs=(_two_objectives, _SORTABLE),
         memory=_memory_of_pairs,
     )
     return replace(entry, **fields)
@@ -117,7 +160,7 @@ _NICHING: dict[str, Any] = {
     "fitted": _divisions,
     "memory": _memory_of_niches,
 }
-_DIRECTED = (two_objectives, population_of(lambda setting: setting.problem.objectives))
+_DIRECTED = (_two_objectives, _population_of(lambda setting: setting.problem.objectives))
 
 CATALOGUE = {
     "NSGA-II": _survival(rules.NSGA2, aliases=("nsga2",)),
@@ -151,7 +194,7 @@ CATALOGUE = {
         public_names=("POAlgorithm",),
     ),
     "PO-jDE": Entry(
-        jde.evolve, aliases=("jde",), needs=(numeric_variables, population_of(lambda _: 4))
+        jde.evolve, aliases=("jde",), needs=(_numeric_variables, _population_of(lambda _: 4))
     ),
     "pymoo-NSGA-II": _pymoo(pymoo_peers.nsga2, aliases=("pymoonsga2",)),
     "pymoo-NSGA-III": _pymoo(
@@ -165,14 +208,14 @@ CATALOGUE = {
         options={"decomposition": None, "neighbors": 20},
         shares=VARIATION,
         aliases=("pymoomoead",),
-        needs=(no_constraints, _two_neighbors, *_DIRECTED),
+        needs=(_no_constraints, _two_neighbors, *_DIRECTED),
         memory=_memory_of_directions,
     ),
     "RVEA": _pymoo(
         pymoo_peers.rvea, aliases=("pymoorvea",), needs=_DIRECTED, memory=_memory_of_directions
     ),
     "SMS-EMOA": _pymoo(
-        pymoo_peers.sms_emoa, aliases=("pymoosmsemoa",), needs=(two_objectives, _MEASURABLE)
+        pymoo_peers.sms_emoa, aliases=("pymoosmsemoa",), needs=(_two_objectives, _MEASURABLE)
     ),
     "AGE-MOEA2": _pymoo(
         pymoo_peers.age_moea2, aliases=("agemoeaii", "pymooagemoea2", "pymooagemoeaii")
@@ -189,7 +232,7 @@ USERS = {
     ),
     "pymoo, own variation": Entry(
         partial(pymoo_users.evolve, own_variation=True),
-        needs=(numeric_variables, _SORTABLE, partial(rehearsal.obstacle, own_variation=True)),
+        needs=(_numeric_variables, _SORTABLE, partial(rehearsal.obstacle, own_variation=True)),
         memory=_memory_of_pairs,
         revision=1,
     ),

@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem as PymooProblem
 from deap_kpareto.engine import Batch
 
 from .population import Generations, Start
-from .pymoo_bridge import rankable
+from .pymoo_engine import rankable
 from .pymoo_peers import directions
 from .variation import Variation
 

@@ -3,20 +3,30 @@
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from deap_kpareto.engine import Batch
 
 from ..common.errors import UserError
-from ..common.specs import RunSpec
+from ..common.specs import AlgorithmSpec, ProblemSpec, RunSpec
+from ..common.usercode import described
 from ..problems.base import Genomes, Problem
-from .failures import described
 
 
 class EvaluationFailed(Exception):
     """The problem raised, and the config does not ask to go on."""
+
+
+class Setting(NamedTuple):
+    """An algorithm, and what it is asked to run on."""
+
+    algorithm: AlgorithmSpec
+    problem: Problem
+    population: int
+    problem_spec: ProblemSpec
+    """What another process needs to build `problem`."""
 
 
 @dataclass

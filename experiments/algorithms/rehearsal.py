@@ -18,14 +18,11 @@ from typing import Any
 from .. import problems
 from ..common.errors import UserError
 from ..common.specs import AlgorithmSpec, ProblemSpec, RunSpec, VariationSpec, digest
-from ..common.usercode import imported, seed_globals
-from ..problems.base import Problem
+from ..common.usercode import described, imported, seed_globals
+from ..problems.base import Problem, with_random_values
 from . import pymoo_engine
-from .entry import Setting
-from .failures import described
-from .population import Start
+from .population import Setting, Start
 from .pymoo_users import trial
-from .stand_in import with_random_values
 
 SECONDS = 20.0
 _LARGEST_POPULATION = 200

@@ -17,7 +17,7 @@ import deap_kpareto
 from deap_kpareto.engine import Batch
 
 from ..algorithms import baselines
-from ..algorithms.individuals import to_individuals
+from ..algorithms.rules import to_individuals
 from ..common.arrays import Floats
 from ..running.worker import evolve
 from .programs import archives, programs, shortlist

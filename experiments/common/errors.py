@@ -1,9 +1,11 @@
 """Errors that the command shows as a message, without a traceback."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 MEMORY_LIMIT = 8 * 2**30
+_EXTRAS = {"distributed": "dask", "dask": "dask", "pygmo": "bench"}
 
 
 class UserError(Exception):
@@ -34,3 +36,15 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f"did you mean {by_lower[close[0]]!r}?"
     names = list(by_lower.values())
     return "choose from " + ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+
+
+@contextmanager
+def naming_the_extra() -> Iterator[None]:
+    """Give a failed import a message that says, in one line, which extra has the package."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        missing = (error.name or "").partition(".")[0]
+        extra = _EXTRAS.get(missing, "experiments")
+        advice = f'{missing} is missing: in the source folder, pip install ".[{extra}]"'
+        raise ModuleNotFoundError(advice, name=error.name) from None

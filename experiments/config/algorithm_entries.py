@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..algorithms.catalogue import CATALOGUE, canonical, entry_of, form_of, revision_of
-from ..algorithms.entry import Setting
+from ..algorithms.population import Setting
 from ..common.errors import Fault, check_memory, suggest
 from ..common.specs import AlgorithmSpec
 from ..common.usercode import imported

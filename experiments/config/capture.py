@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
-from ..algorithms.failures import described
 from ..common import syntax
 from ..common.errors import UserError, suggest
-from ..common.usercode import Source, UserCode, imported, is_users, loaded_since
+from ..common.usercode import Source, UserCode, described, imported, is_users, loaded_since
 
 
 def names_code(name: str) -> bool:

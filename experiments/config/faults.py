@@ -7,9 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..algorithms.failures import described
 from ..common.errors import Fault, UserError
-from ..common.usercode import UserCode
+from ..common.usercode import UserCode, described
 from .capture import capture
 from .schema import Named, Section
 

@@ -10,7 +10,7 @@ from ..common.arrays import Floats
 from ..common.errors import Fault
 from ..common.specs import ProblemSpec
 from ..common.usercode import UserCode
-from ..problems.encodings import ENCODINGS
+from ..problems.base import ENCODINGS
 from .faults import check_call
 from .schema import ProblemEntry
 

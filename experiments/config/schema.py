@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from ..algorithms.catalogue import simplified
 from ..common.errors import suggest
-from ..problems.encodings import NAMEABLE
+from ..problems.base import NAMEABLE
 from .document import Unquoted
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")

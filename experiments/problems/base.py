@@ -1,6 +1,8 @@
 """What the algorithms see of a problem. Genomes are rows; all objectives are costs."""
 
+import copy
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,21 @@ from deap_kpareto.engine import Batch
 from ..common.arrays import Floats
 from ..common.errors import UserError
 from .encoding import Encoding, Genomes, Space
-from .encodings import ENCODINGS
+from .mixed import Mixed
+from .objects import Objects
+from .permutations import Permutations
+from .vectors import Bits, Integers, Reals
+
+ENCODINGS: dict[str, Encoding] = {
+    "real": Reals(),
+    "integer": Integers(),
+    "binary": Bits(),
+    "permutation": Permutations(),
+    "mixed": Mixed(),
+    "toolbox": Objects(),
+}
+"""The kinds of genome, by the name that a problem gives as its `encoding`."""
+NAMEABLE = [name for name, kind in ENCODINGS.items() if kind.nameable]
 
 
 class Problem(Space, ABC):
@@ -74,3 +90,21 @@ def objective_values(result: Any, objectives: int, source: str) -> Floats:
         pass
     wanted = "1 number" if objectives == 1 else f"{objectives} numbers"
     raise UserError(f"{source} must return {wanted}, but it returned {result!r:.80}")
+
+
+def with_random_values(problem: Problem) -> Problem:
+    """For trials: a copy of `problem`, with its genomes and its data, whose values are made up.
+
+    A genome keeps its values, or DNSGA2 and its like would see a problem that changes.
+    """
+    rng, m = np.random.default_rng(0), problem.objectives
+    drawn: dict[Any, Floats] = defaultdict(lambda: rng.random(m + problem.constraints))
+
+    def evaluate(genomes: Genomes) -> Batch:
+        values = np.array([drawn[key] for key in problem.keys(genomes)])
+        excess = (values[:, m:] - 0.5).clip(0)  # each constraint is met by half of the genomes
+        return Batch(genomes, values[:, :m], excess if problem.constraints else None)
+
+    stand_in: Any = copy.copy(problem)
+    stand_in.evaluate = evaluate
+    return stand_in

@@ -4,12 +4,10 @@ import warnings
 
 import numpy as np
 
-from ..algorithms.catalogue import entry_of
-from ..algorithms.entry import VARIATION
-from ..algorithms.failures import described
+from ..algorithms.catalogue import VARIATION, entry_of
 from ..common.errors import UserError
 from ..common.specs import describe, digest
-from ..common.usercode import imported, seed_globals, sparing_generators
+from ..common.usercode import described, imported, seed_globals, sparing_generators
 from ..config.plan import Cell, Plan
 from ..config.problem_entries import SizedProblem
 from ..problems.catalogue import build, is_published, varies_by_seed

@@ -11,7 +11,7 @@ from tqdm import tqdm
 from deap_kpareto.engine import Batch
 
 from ..algorithms import baselines, rules, sorting
-from ..algorithms.individuals import Individual, to_individuals
+from ..algorithms.rules import Individual, to_individuals
 from ..algorithms.variation import Variation
 from ..common.specs import REVISION, AlgorithmSpec, VariationSpec, digest
 from ..config.schema import Timing

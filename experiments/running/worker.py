@@ -13,13 +13,12 @@ from deap_kpareto import backend
 
 from .. import problems
 from ..algorithms.catalogue import entry_of, revision_of
-from ..algorithms.failures import described
 from ..algorithms.population import EvaluationFailed, Generations, Start, Tally
-from ..algorithms.stand_in import with_random_values
 from ..common.dominance import front_rows
 from ..common.jit import clock
 from ..common.specs import REVISION, RunSpec
-from ..common.usercode import imported, seed_globals
+from ..common.usercode import described, imported, seed_globals
+from ..problems.base import with_random_values
 from ..results.records import Run
 from ..results.store import package_versions
 

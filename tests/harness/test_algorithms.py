@@ -7,8 +7,8 @@ from in_process import hypervolume
 
 from deap_kpareto.engine import Batch
 from kpareto_experiments import problems
-from kpareto_experiments.algorithms.array_engine import own_tournament
 from kpareto_experiments.algorithms.catalogue import CATALOGUE
+from kpareto_experiments.algorithms.engines import own_tournament
 from kpareto_experiments.algorithms.jde import three_others
 from kpareto_experiments.algorithms.population import Start
 from kpareto_experiments.algorithms.variation import Variation

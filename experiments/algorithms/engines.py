@@ -1,25 +1,72 @@
-"""The same loop through a real DEAP toolbox, one individual at a time, as a cross-check."""
+"""The (mu + lambda) loop: on arrays, and through a real DEAP toolbox as a cross-check."""
 
 import random
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 from deap import base, tools
 
-from deap_kpareto import selNeighbors, selTournamentPO
+from deap_kpareto import po_neighbors, po_tournament, selNeighbors, selTournamentPO
 from deap_kpareto.engine import Batch
 
+from ..common.arrays import Floats, Ints
+from ..common.specs import AlgorithmSpec
 from ..problems.base import Genomes
-from .entry import Setting
-from .individuals import Individual, checked_selection, to_individuals
-from .population import Generations, Start
-from .rules import Stages
-from .variation import RETRIES
+from .baselines import bounded
+from .population import Generations, Setting, Start
+from .rules import Individual, Stages, checked_selection, to_individuals
+from .variation import RETRIES, Variation
+
+
+def on_arrays(start: Start, stages: Stages) -> Generations:
+    """The PO algorithms call the code behind the DEAP operators."""
+    spec, problem = start.spec, start.problem
+    variation = Variation(spec.variation, problem, start.rng)
+    survivals = [selector.on_arrays(start) for selector, _ in stages]
+    population = start.evaluated(start.genomes)
+    yield population
+    for survival, (selector, generations) in zip(survivals, stages, strict=True):
+        for _ in range(generations):
+            if spec.algorithm.mating is None and selector.fitness:
+                fitness = partial(selector.fitness, spec.algorithm)
+                mates = own_tournament(fitness, population, spec.population, start.rng)
+            else:
+                mates = choose_mates(spec.algorithm, population, spec.population, start.rng)
+            genomes = population.genomes
+            merged = population + start.evaluated(
+                variation.children(genomes[mates], spec.population, problem.keys(genomes))
+            )
+            population = merged.take(survival(merged, spec.population))
+            yield population
+
+
+def choose_mates(spec: AlgorithmSpec, pool: Batch, children: int, rng: np.random.Generator) -> Ints:
+    """Enough pairs of rows for `children`."""
+    k = children + children % 2
+    if spec.mating == "tournament":
+        return po_tournament(pool.costs, k, equality=pool.excess, rng=rng)
+    if spec.neighbors:
+        return po_neighbors(pool.costs, k, neighbors=spec.neighbors, rng=rng)
+    return rng.integers(len(pool), size=k)
+
+
+def own_tournament(
+    fitness: Callable[[Floats], Floats], pool: Batch, children: int, rng: np.random.Generator
+) -> Ints:
+    """Binary tournaments with replacement: the lesser violation wins, then the lesser fitness."""
+    scores, feasible = np.zeros(len(pool)), pool.feasible()
+    if len(feasible):
+        scores[feasible] = fitness(bounded(pool.costs[feasible]))
+    violation = np.where(pool.failed(), np.inf, pool.violation())
+    first, second = rng.integers(len(pool), size=(2, children + children % 2))
+    fitter = (violation[second] == violation[first]) & (scores[second] < scores[first])
+    return np.where((violation[second] < violation[first]) | fitter, second, first)
 
 
 def obstacle(setting: Setting) -> str | None:
-    """Why this engine, if it is asked for, cannot run the problem."""
+    """Why DEAP's engine, if it is asked for, cannot run the problem."""
     problem = setting.problem
     if setting.algorithm.engine != "deap":
         return None
@@ -30,7 +77,8 @@ def obstacle(setting: Setting) -> str | None:
     return "engine: deap takes no constraints" if problem.constraints else None
 
 
-def evolve(start: Start, stages: Stages) -> Generations:
+def in_deap(start: Start, stages: Stages) -> Generations:
+    """One individual at a time."""
     spec, sign = start.spec, start.problem.sign
     toolbox = _toolbox(start)
     first = start.evaluated(start.genomes)
