@@ -13,8 +13,8 @@ from typing import Any, TypeAlias
 from .common.errors import UserError
 from .common.escape import csv_text
 from .common.files import write_output
-from .problems.headers import RUN_COLUMNS
 from .problems.objects import text_of
+from .problems.points import RUN_COLUMNS
 from .results.records import CaseKey
 from .results.store import open_store
 from .solutions import Filter, Front, final_fronts, free_name, objective_columns

@@ -13,7 +13,7 @@ from deap_kpareto import po_count
 
 from .common.arrays import Floats
 from .common.errors import UserError, suggest
-from .problems.headers import RUN_COLUMNS
+from .problems.points import RUN_COLUMNS
 from .results.genomes import are_whole, parsed
 from .results.records import Manifest, Run, StoredCase, StoredCell
 from .results.store import Store

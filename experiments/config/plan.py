@@ -13,10 +13,9 @@ from ..common.errors import Fault, UserError, suggest
 from ..common.specs import AlgorithmSpec, RunSpec
 from .algorithm_entries import algorithm, fitted
 from .document import Document, Location, read_document
-from .problem_entries import SizedProblem, cases
+from .problem_entries import SizedProblem, cases, variation
 from .schema import AlgorithmEntry, Config
 from .validation import validate
-from .variation_keys import variation
 
 MAX_RUNS = 1_000_000
 

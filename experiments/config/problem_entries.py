@@ -1,5 +1,6 @@
 """From a problem entry to its settings: defaults filled in, files read, names looked up."""
 
+import inspect
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -10,16 +11,14 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import Fault, check_memory, suggest
-from ..common.specs import ProblemSpec
+from ..common.specs import ProblemSpec, VariationSpec
 from ..common.usercode import UserCode, imported
 from ..problems import datafiles, from_pymoo
-from ..problems.base import Problem
+from ..problems.base import ENCODINGS, Problem
 from ..problems.catalogue import FAMILIES, Family, adapted, build, varies_by_seed
 from .capture import names_code
-from .faults import blaming, code_of, path_of, refuse
-from .function_entries import function_spec, takes_a_solution
+from .faults import blaming, check_call, code_of, path_of, refuse
 from .schema import Config, PerProblem, ProblemEntry, Varied
-from .variation_keys import variation
 
 _FAMILY_KEYS = {key: name for name, family in FAMILIES.items() for key in family.keys}
 _OTHER_KEYS = ("variables", "options", "depends", "encoding", "bounds", "maximize")
@@ -86,7 +85,7 @@ def _others(entry: ProblemEntry, folder: Path) -> Iterator[ProblemSpec]:
     else:
         with blaming("name", f"cannot import {name}: ", code), imported(code):
             target = code.load()
-            spec = function_spec(target, entry, code) if takes_a_solution(target, entry) else None
+            spec = _function_spec(target, entry, code) if _takes_a_solution(target, entry) else None
         if spec:
             yield spec
             return
@@ -149,3 +148,85 @@ def _box(settings: dict[str, Any], m: int, sign: float | Floats) -> dict[str, An
     if ideal and reference and (sign * np.subtract(ideal, reference) >= 0).any():
         raise Fault("ideal_point", "it must be better than reference_point in every objective")
     return box | {"normalize": True} if ideal else box
+
+
+def _takes_a_solution(target: Any, entry: ProblemEntry) -> bool:
+    """Whether `target` is an objective function, and not one that makes a problem or a toolbox."""
+    if not callable(target) or inspect.isclass(target):
+        return False
+    try:
+        first = next(iter(inspect.signature(target).parameters.values()), None)
+    except ValueError:  # compiled functions may have no signature
+        return True
+    if first is None or first.kind is first.VAR_KEYWORD or first.default is not first.empty:
+        return False
+    if first.kind is first.VAR_POSITIONAL:
+        return bool(entry.bounds or entry.encoding)
+    is_given = first.name in (*entry.options, "n_var", "n_obj")
+    return first.kind is not first.KEYWORD_ONLY and not is_given
+
+
+def _function_spec(target: Any, entry: ProblemEntry, code: UserCode) -> ProblemSpec:
+    """For a function of one solution. The entry states the sizes, so that no call is needed."""
+    if len(entry.objectives or []) != 1:
+        raise Fault(
+            "objectives",
+            f"{entry.name} needs an argument, so it is taken for a function of one solution; "
+            "say how many values it returns, as one number. If it makes a problem or a toolbox, "
+            "give its arguments under options",
+        )
+    check_call(target, entry, "function(solution, **options)", None)
+    (m,) = entry.objectives or []
+    maximize = entry.maximize or [False]
+    if len(maximize) not in (1, m):
+        raise Fault("maximize", f"it has {len(maximize)} values; give 1, or all {m}")
+    encoding = entry.encoding or "real"
+    spec = ProblemSpec(entry.name, m, entry.options, code=code, encoding=encoding)
+    directions = tuple(maximize * (m // len(maximize))) if any(maximize) else None
+    return replace(spec, bounds=_bounds(entry, encoding), maximize=directions)
+
+
+def _bounds(entry: ProblemEntry, encoding: str) -> Floats:
+    kind, pairs = ENCODINGS[encoding], entry.bounds or [[0, 1]]
+    if kind.needs_bounds and not entry.bounds:
+        raise Fault("bounds", "give [low, high] for all variables, or one such pair for each")
+    if entry.bounds and not kind.needs_bounds:
+        raise Fault("bounds", f"{kind.noun} have no bounds; remove it")
+    if entry.variables is None and len(pairs) == 1:
+        raise Fault("variables", "say how many variables the function takes")
+    variables = entry.variables or len(pairs)
+    if len(pairs) not in (1, variables):
+        raise Fault("bounds", f"it has {len(pairs)} pairs; give 1, or all {variables}")
+    return np.broadcast_to(np.array(pairs, float), (variables, 2))
+
+
+def variation(problem: Problem, label: str, entry: Varied, *fallbacks: Varied) -> VariationSpec:
+    """An algorithm's keys go before a problem's, and those before the top's.
+
+    `entry` may set no key that would have no effect.
+    """
+
+    def chosen(key: str, default: Any) -> Any:
+        given = (getattr(section, key) for section in (entry, *fallbacks))
+        return next((value for value in given if value is not None), default)
+
+    kind = problem.kind
+    crossover = chosen("crossover", kind.crossovers[0])
+    if crossover not in kind.crossovers:
+        raise Fault(
+            "crossover",
+            f"{crossover} cannot cross the {kind.noun} of {label}; "
+            f"without this key it gets {kind.crossovers[0]}",
+        )
+    if not kind.polynomial_mutation:
+        refuse(entry, ("mutation_eta",), f"the mutation of the {kind.noun} of {label} has no eta")
+    if crossover != "sbx":
+        refuse(entry, ("crossover_eta",), f"only sbx has an eta, and {label} gets {crossover}")
+    return VariationSpec(
+        crossover,
+        chosen("crossover_rate", 1.0),
+        chosen("crossover_eta", 20.0) if crossover == "sbx" else None,
+        chosen("mutation_rate", kind.default_mutation_rate(problem.variables)),
+        chosen("mutation_eta", 20.0) if kind.polynomial_mutation else None,
+        chosen("duplicates", "mutate"),
+    )

@@ -1,15 +1,16 @@
 """Holding a document against the schema, and saying in our own words what does not fit."""
 
+import itertools
+import math
 import re
 from typing import Any
 
 from pydantic import ValidationError
 
-from ..algorithms.catalogue import simplified
+from ..algorithms.catalogue import canonical, simplified
 from ..common.errors import UserError, suggest
 from .document import Document, Location
 from .schema import AlgorithmEntry, Config, ProblemEntry, Timing
-from .sweeps import NEVER_SWEPT, expand_sweeps
 
 _SECTIONS: dict[str, tuple[Any, str]] = {
     "": (Config, "at the top"),
@@ -32,13 +33,15 @@ _OTHER_NAMES = {
     "reference_point": "refpoint",
 }
 """What pymoo, DEAP and others call our keys."""
+MAX_COMBINATIONS = 1000
+NEVER_SWEPT = ("name", "label", "options", "depends", "rivals", "max_objectives")
 
 
 def validate(document: Document) -> Config:
     """The config, or a UserError that lists its faults."""
     if not isinstance(document.data, dict):
         raise UserError(document.message((), "expected keys such as problems: and algorithms:"))
-    expand_sweeps(document)
+    _expand_sweeps(document)
     try:
         return Config.model_validate(document.data)
     except ValidationError as error:
@@ -76,3 +79,38 @@ def _explain(fault: Any) -> str:
     text = re.sub(r", (unable to|got a) .*| after validation.*", "", fault["msg"])
     found = "nothing" if fault["input"] is None else f"{fault['input']!r:.60}"
     return f"{re.sub('^(Input|Value|List|String)', 'it', text)}, but it is {found}"
+
+
+def _expand_sweeps(document: Document) -> None:
+    """A list in an algorithm's entry is a sweep: each combination of values becomes an entry.
+
+    Messages still point at what was written.
+    """
+    entries = document.data.get("algorithms")
+    if not isinstance(entries, list | dict):
+        return
+    expanded: list[Any] = []
+    for index, entry in enumerate(entries if isinstance(entries, list) else [entries]):
+        for variant in _variants(entry, document, index):
+            document.origins["algorithms", len(expanded)] = ("algorithms", index)
+            expanded.append(variant)
+    document.data = document.data | {"algorithms": expanded}
+
+
+def _variants(entry: Any, document: Document, index: int) -> list[Any]:
+    if not isinstance(entry, dict):
+        return [entry]
+    name, label = entry.get("name"), entry.get("label")
+    swept = {k: x for k, x in entry.items() if isinstance(x, list) and k not in NEVER_SWEPT}
+    if not swept or not isinstance(name, str):
+        return [entry]
+    count = math.prod(map(len, swept.values()))
+    if not 1 <= count <= MAX_COMBINATIONS:
+        message = f"a sweep has 1 to {MAX_COMBINATIONS:,} combinations, but this has {count:,}"
+        raise UserError(document.message_as_written(("algorithms", index), message))
+    variants = []
+    for values in itertools.product(*swept.values()):
+        chosen = dict(zip(swept, values, strict=True))
+        told = ", ".join(f"{key}={value}" for key, value in chosen.items())
+        variants.append(entry | chosen | {"label": f"{label or canonical(name) or name} ({told})"})
+    return variants

@@ -3,6 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,11 @@ from deap_kpareto.engine import Batch
 
 from ..common.arrays import Floats
 from ..common.errors import UserError
+from ..common.specs import ProblemSpec
 from .encoding import Encoding, Genomes, Space
 from .mixed import Mixed
 from .objects import Objects
-from .permutations import Permutations
-from .vectors import Bits, Integers, Reals
+from .vectors import Bits, Integers, Permutations, Reals
 
 ENCODINGS: dict[str, Encoding] = {
     "real": Reals(),
@@ -108,3 +109,21 @@ def with_random_values(problem: Problem) -> Problem:
     stand_in: Any = copy.copy(problem)
     stand_in.evaluate = evaluate
     return stand_in
+
+
+class FunctionProblem(Problem):
+    """A plain function of one solution."""
+
+    def __init__(self, spec: ProblemSpec) -> None:
+        assert spec.code and spec.encoding and spec.bounds is not None
+        self.function, self.name = partial(spec.code.load(), **spec.options), spec.name
+        self.encoding, self.objectives = spec.encoding, spec.objectives
+        self.set_bounds(spec.bounds[:, 0], spec.bounds[:, 1], len(spec.bounds))
+        self.sign = np.where(spec.maximize or [False] * spec.objectives, -1.0, 1.0)
+
+    def evaluate(self, genomes: Genomes) -> Batch:
+        values = [
+            objective_values(self.function(solution), self.objectives, self.name)
+            for solution in self.kind.decoded(genomes, self)
+        ]
+        return Batch(genomes, self.sign * np.array(values))

@@ -10,8 +10,7 @@ from deap.base import Toolbox
 from ..common.errors import UserError
 from ..common.specs import ProblemSpec
 from . import knapsack
-from .base import Problem
-from .function import FunctionProblem
+from .base import FunctionProblem, Problem
 from .toolbox import ToolboxProblem
 
 

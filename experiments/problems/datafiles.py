@@ -11,8 +11,7 @@ from ..common.arrays import Floats
 from ..common.errors import UserError
 from ..common.files import read_text
 from ..common.specs import Instance, default_names
-from .headers import by_header
-from .points import read_points
+from .points import by_header, read_points
 
 MAX_BYTES = 64 * 2**20
 _HEADER = re.compile(r"\(\s*(\d{1,9})\s*knapsacks?\s*,\s*(\d{1,9})\s*items?\s*\)", re.IGNORECASE)
