@@ -1,4 +1,4 @@
-"""The benchmark's tables and report."""
+"""The benchmark's tables, figure and report."""
 
 import importlib.metadata
 import math
@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from deap_kpareto import backend
 
@@ -14,10 +15,9 @@ from ..common.files import write_atomically
 from ..report.tables import markdown_table, write_csv
 from ..results.store import machine, package_versions
 from . import sections
-from .cells import Readings, Results, lead, place, rounded, table, time_of, times
 from .contenders import DEAP, ENGINES, MOOCORE, MOST_FOR_DEAP, OPERATORS, PYGMO, PYMOO, SCORES
 from .libraries import NUMPY, OTHER
-from .plot import time_against_size
+from .sections import Readings, Results, lead, place, rounded, table, time_of, times
 from .workloads import GENERATIONS, Workload
 
 _PEER = "faster of pymoo and pygmo"
@@ -35,6 +35,9 @@ and keep the dominators of what it keeps, and a score must fit its definition on
   is `pareto_rank`, both on a ready array; `pareto_rank` sorts, but selects nothing.
 - `uniform` is independent uniform values, `front` has no dominance, and `chain` is totally ordered.
   `knapsack` is NSGA-II's parents and children after {GENERATIONS} generations, with their ties."""
+_LOOK_OF = {"selPOProb": "PO-prob", "po_prob": "PO-prob", "selPOCount": "PO-count"}
+_LOOK_OF |= {"po_count": "PO-count", "selPOSpread": "PO-spread"}
+_LOOK_OF |= {DEAP[0]: "NSGA-II", DEAP[2]: "NSGA-III"}
 
 
 def write_up(
@@ -146,3 +149,30 @@ def _growth(results: Results) -> str:
             [f"{n:,}", time_of(readings, "selPOSpread"), each if reading.status == "ok" else ""]
         )
     return markdown_table(["Size", "Time", "Nanoseconds / (n log2 n)"], rows)
+
+
+def time_against_size(readings: pd.DataFrame) -> Figure:
+    drawn = readings[(readings["shape"] == "uniform") & (readings["status"] == "ok")]
+    drawn = drawn[~drawn["contender"].str.endswith((NUMPY, OTHER))]
+    groups = [
+        x for x in drawn.groupby(["task", "objectives"], sort=False) if x[1]["size"].nunique() > 1
+    ]
+    figure, panels = style.panels(max(1, len(groups)))
+    looks = style.looks(dict.fromkeys(_LOOK_OF.get(name, name) for name in drawn["contender"]))
+    legend = {}
+    for axes, ((task, m), group) in zip(panels, groups, strict=False):
+        for name, rows in group.groupby("contender", sort=False):
+            label = _LOOK_OF.get(name, name)
+            (line,) = axes.loglog(
+                rows["size"], 1000 * rows["seconds"], markersize=4, lw=1.1, **looks[label]
+            )
+            legend[label if label.startswith("PO-") else name] = line
+        what = "Selecting half" if task == "select" else "Scoring an array"
+        axes.set(
+            title=f"{what}, {m} objectives", xlabel="Size (uniform values)", ylabel="Milliseconds"
+        )
+        style.plain_log_axis(axes.xaxis)
+        axes.tick_params(axis="x", labelrotation=30)
+        style.plain_log_axis(axes.yaxis)
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=5)
+    return figure

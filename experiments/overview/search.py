@@ -9,8 +9,7 @@ from ..common import style
 from ..common.files import write_atomically
 from ..report.tables import ABSENT, markdown_table
 from . import spread
-from .cases import BUDGETS, case_table, means, percent_of_best, program_means, verdict_table
-from .figure import draw
+from .cases import BUDGETS, case_table, draw, means, percent_of_best, program_means, verdict_table
 
 OURS = "PO-search"
 PEERS = ("NSGA-II", "IBEA", "SPEA2+SDE")

@@ -9,8 +9,16 @@ from ..analysis.indicators import TESTED
 from ..common import style
 from ..common.files import write_atomically
 from ..report.tables import ABSENT, MARKS, gain_text, markdown_table
-from .cases import BUDGETS, case_table, means, percent_of_best, program_means, read, verdict_table
-from .figure import draw
+from .cases import (
+    BUDGETS,
+    case_table,
+    draw,
+    means,
+    percent_of_best,
+    program_means,
+    read,
+    verdict_table,
+)
 
 OURS = "PO-spread"
 STUDIES = ("continuous", "shapes")

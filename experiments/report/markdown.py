@@ -7,7 +7,7 @@ from ..analysis.statistics import CASE, seeds_warning
 from ..analysis.study import Analysis
 from ..common.escape import markdown_block, markdown_text
 from ..results.records import CaseKey, title
-from . import findings, indicators, method, published, settings
+from . import findings, indicators, method, published
 from .drawing import MAX_PANELS
 from .tables import counted, grid, markdown_table
 
@@ -24,7 +24,7 @@ def report(analysis: Analysis, captions: dict[str, str], fronts: dict[CaseKey, s
     warnings = [note for note in analysis.notes if note not in urgent]
     parts = [f"# {markdown_text(analysis.manifest.name)}"]
     parts += _opening(analysis, urgent, len(warnings))
-    parts += settings.section(analysis)
+    parts += method.on_settings(analysis)
     if "ranks" in pictures:
         parts += ["## Ranks", pictures["ranks"]]
     parts += indicators.sections(analysis, pictures)

@@ -1,16 +1,18 @@
-"""The report's last section: what was measured against what."""
+"""The report's sections on what was run, and what was measured against what."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from ..algorithms.catalogue import CATALOGUE
 from ..analysis.indicators import INDICATORS
 from ..analysis.study import Analysis, Case
 from ..common.escape import markdown_text
+from ..config.schema import Config
 from ..results.records import StoredCell
-from .settings import as_yaml
 from .tables import ABSENT, counted, listed, markdown_table, number, titles
 
+_ELSEWHERE = "[Method](#method) has each algorithm's mating and settings."
 _SOURCES = {
     "given": "the config",
     "bounds": "the problem's bounds",
@@ -40,6 +42,63 @@ _OWN_MATINGS = {
     "MOEA/D": "its own, mostly among neighbouring directions",
     "PO-search": "its own, which adapts",
 }
+
+
+def on_settings(analysis: Analysis) -> list[str]:
+    """The size of a study, and each setting that differs from its default."""
+    changed = [(who, what) for who, what in _changes(analysis.config) if what]
+    rows = [[markdown_text(who), markdown_text(_as_yaml(what))] for who, what in changed]
+    parts = ["## Settings", _size(analysis)]
+    if not rows:
+        return [*parts, f"{_ELSEWHERE} Every other setting has its default."]
+    return [
+        *parts,
+        f"{_ELSEWHERE} The config also sets these keys, and leaves all others at their defaults:",
+        markdown_table(["For", "Setting"], rows),
+    ]
+
+
+def _changes(config: Config) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Whom each group of settings is for. The method has those of the algorithms."""
+    told = {"problems", "algorithms", "seeds", "baseline", "comparisons", "timing"}
+    yield "All", config.model_dump(exclude_defaults=True, exclude=told)
+    for entry in config.problems:
+        told = {"label", "objectives"} if entry.label else {"name", "objectives"}
+        yield entry.label or entry.name, entry.model_dump(exclude_defaults=True, exclude=told)
+    if config.timing:
+        yield "Timing", config.timing.model_dump(exclude_defaults=True)
+
+
+def _size(analysis: Analysis) -> str:
+    runs, seeds = analysis.runs, analysis.manifest.seeds
+    cells = [cell.settings for cell in analysis.manifest.cells]
+    which = ", ".join(map(str, seeds))
+    if len(seeds) > 2 and seeds == list(range(seeds[0], seeds[-1] + 1)):
+        which = f"{seeds[0]} to {seeds[-1]}"
+    text = (
+        f"{counted(len(runs), 'run')} with {counted(len(seeds), 'seed')} ({which}). A run has a "
+        f"population of {_span([cell['population'] for cell in cells])}"
+    )
+    if not analysis.config.evaluations:
+        text += f" and {_span([cell['generations'] for cell in cells])} generations"
+    if (runs["evaluations"] > 0).all():
+        text += f", and makes {_span(runs['evaluations'])} evaluations"
+    return text + "."
+
+
+def _span(values: Any) -> str:
+    return " to ".join(f"{int(value):,}" for value in sorted({min(values), max(values)}))
+
+
+def _as_yaml(value: Any, nested: bool = False) -> str:
+    if isinstance(value, dict):
+        text = ", ".join(f"{key}: {_as_yaml(item, True)}" for key, item in value.items())
+        return f"{{{text}}}" if nested else text
+    if isinstance(value, list):
+        return f"[{', '.join(_as_yaml(item, True) for item in value)}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else " ".join(str(value).split())
 
 
 def section(analysis: Analysis) -> list[str]:
@@ -85,7 +144,7 @@ def _algorithms(analysis: Analysis) -> list[str]:
         algorithm, values = specs[0]["algorithm"], defaultdict(list)
         for spec in specs:
             for key, value in _settings_in_force(spec, label).items():
-                values[key].append(as_yaml(value, nested=True))
+                values[key].append(_as_yaml(value, nested=True))
         settings = [f"{key}: {' or '.join(dict.fromkeys(x))}" for key, x in values.items()]
         mating = _OWN_MATINGS.get(algorithm["name"], "its own")
         if "mating" in algorithm:

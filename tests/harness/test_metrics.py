@@ -5,8 +5,7 @@ import pytest
 from in_process import analysed
 from pymoo.indicators.igd_plus import IGDPlus
 
-from kpareto_experiments.analysis.boxes import Boxes
-from kpareto_experiments.analysis.hypervolume import hypervolume
+from kpareto_experiments.analysis.hypervolume import Boxes, hypervolume
 from kpareto_experiments.analysis.indicators import dominated_percent, igd_plus
 from kpareto_experiments.common.dominance import non_dominated
 

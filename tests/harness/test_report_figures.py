@@ -7,7 +7,7 @@ from PIL import Image
 from kpareto_experiments.analysis.study import Sample
 from kpareto_experiments.common import style
 from kpareto_experiments.report import convergence, final_values, fronts
-from kpareto_experiments.report.front_views import on_one_scale, views
+from kpareto_experiments.report.fronts import on_one_scale, views
 from studies import study, with_cases
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from kpareto_experiments.report.output import replace_report
+from kpareto_experiments.report import replace_report
 
 OLD = dict.fromkeys(["runs.csv", "summary.csv", "timing.pdf", "fronts/01-a-2.png"], b"old")
 NEW = dict.fromkeys(["runs.csv", "summary.csv", "report.md"], b"new")

@@ -16,7 +16,7 @@ from kpareto_experiments import UserError, load_study, run_study
 from kpareto_experiments.cli import main
 from kpareto_experiments.problems.knapsack import generate
 from kpareto_experiments.problems.objects import text_of
-from kpareto_experiments.results.genomes import parsed
+from kpareto_experiments.solutions import parsed
 
 DATA = Path(__file__).parents[1] / "data"
 MINE = """
