@@ -82,7 +82,7 @@ large = GDE3(pop_size=210)
 
 class Loner(NSGA2):
     def _initialize_infill(self):
-        return Batch.new(X=self.random_state.random((self.pop_size, self.problem.n_var)))
+        return Population.new(X=self.random_state.random((self.pop_size, self.problem.n_var)))
 
 class Endless(NSGA2):
     def _infill(self):
