@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._inputs import check_choice, whole
+from ._inputs import Floats, check_choice, whole
 from ._search import earlier
 from ._search.batch import Batch
 from ._search.breeding import Brood, Operator, propose
+from ._search.goal import Aimed, Breeders
 from ._search.inbox import Inbox
 from ._search.ledger import Ledger, Seen
-from ._search.result import ResultArchive
+from ._search.nearness import checked_goal
+from ._search.result import ResultArchive, archived
 from ._search.subpopulation import ELSEWHERE, Subpopulation
 from ._search.surrogate.screening import Surrogate
 from ._stored import VERSION, version_of
@@ -44,6 +46,9 @@ class ArraySearch:
     features : callable, optional
         Takes a genome, and gives numbers that describe it to the surrogate.
         Lists, arrays, sets, mappings and permutations need none.
+    goal : sequence of float, optional
+        A wished-for cost in each objective, reachable or not. The search then works on the
+        part of the front that serves it best, and returns alternatives there, the nearest first.
 
     Examples
     --------
@@ -63,6 +68,9 @@ class ArraySearch:
 
     _surrogate: Surrogate | None = None  # for searches that were pickled without one
 
+    _aimed: Aimed | None = None
+    """With a goal: the population near it, which takes that of the whole front along."""
+
     def __init__(
         self,
         mu: int,
@@ -72,6 +80,7 @@ class ArraySearch:
         rng: np.random.Generator | int | None = None,
         surrogate: Any = False,
         features: Callable[[Any], Any] | None = None,
+        goal: ArrayLike | None = None,
     ) -> None:
         check_choice("duplicates", duplicates, ("mutate", "keep"))
         self._mu = whole("mu", mu, least=1)
@@ -79,6 +88,7 @@ class ArraySearch:
         self._ledger = Ledger(Seen() if duplicates == "mutate" else None, key)
         self._surrogate = Surrogate.of(surrogate, features)
         self.restart()
+        self.goal = goal
 
     def ask(
         self, count: int, vary: Operator, mutate: Operator | None, *, reoffer: bool = True
@@ -107,15 +117,15 @@ class ArraySearch:
         count = whole("count", count, least=1)
         self._bring_up_to_date()
 
-        def breed(count: int, population: Subpopulation, proposed: set[int] | None = None) -> Brood:
+        def breed(count: int, population: Breeders, proposed: set[int] | None = None) -> Brood:
             return propose(count, population, vary, mutate, self._ledger, self._rng, proposed)
 
         if self._surrogate:
-            brood = self._surrogate.brood(count, self._population, breed, self._ledger, self._rng)
+            brood = self._surrogate.brood(count, self._breeders, breed, self._ledger, self._rng)
         else:
-            brood = breed(count, self._population)
+            brood = breed(count, self._breeders)
         if not brood.prints and reoffer and self._ledger.release_overtaken():
-            brood = breed(count, self._population)
+            brood = breed(count, self._breeders)
         self._ledger.commit(brood.prints, brood.origins)
         return brood.genomes
 
@@ -145,11 +155,13 @@ class ArraySearch:
         """
         tickets = self._ledger.checked(tickets, len(evaluated))
         self._inbox.check(evaluated, self._population.members)
+        if self._aimed:
+            checked_goal(self._aimed.goal, evaluated.costs.shape[1])
         is_partial = self._ledger.leaves_siblings(tickets)
         origins = self._ledger.settle(evaluated.genomes, tickets)
         self._inbox.add(evaluated, tickets, origins)
         if self._surrogate:
-            self._surrogate.learn(evaluated, tickets, origins, self._population.members)
+            self._surrogate.learn(evaluated, tickets, origins, self._breeders.members)
         return is_partial
 
     def advance(self, pace: float = 1.0) -> None:
@@ -159,8 +171,9 @@ class ArraySearch:
         """
         if self._inbox:
             newcomers, origins = self._inbox.empty()
-            self._population.advance(newcomers, origins, pace)
-            self._archive.update(newcomers, self.population)
+            self._breeders.advance(newcomers, origins, pace)
+            assert self._population.members is not None
+            self._archive.update(newcomers, self._population.members)
 
     def result(self) -> Batch:
         """Choose `mu` solutions from everything evaluated. The search can go on afterwards.
@@ -170,14 +183,40 @@ class ArraySearch:
         Batch
             The non-dominated solutions first. If they are too few, the best of the rest follow.
         """
-        return self._archive.choose(self.population)
+        population = self.population
+        if self._aimed and len(population.feasible()):
+            return self._aimed.result(archived(self._archive))
+        return self._archive.choose(population)
 
     @property
     def population(self) -> Batch:
         """The present parents, best first. For an answer, use `result`."""
         self._bring_up_to_date()
-        assert self._population.members is not None
-        return self._population.members
+        assert self._breeders.members is not None
+        return self._breeders.members
+
+    @property
+    def goal(self) -> Floats | None:
+        """The wished-for costs, or `None` for the whole front. It can be set at any time."""
+        return self._aimed.goal.copy() if self._aimed else None
+
+    @goal.setter
+    def goal(self, goal: ArrayLike | None) -> None:
+        if goal is None:
+            self._aimed = None
+            return
+        known = self._population.members or next(iter(self._inbox.batches), None)
+        goal = checked_goal(goal, known.costs.shape[1] if known else 0)
+        if not (self._aimed and np.array_equal(goal, self._aimed.goal)):
+            kept = self._breeders.members, archived(self._archive)
+            self._aimed = Aimed.at(goal, self._population, *kept)
+
+    def shortfall(self, costs: ArrayLike) -> Floats:
+        """For each row of (n, m) costs, its largest miss of the goal, as a share of the range."""
+        self._bring_up_to_date()
+        if self._aimed is None:
+            raise ValueError("the search has no goal")
+        return np.asarray(self._aimed.survival.shortfalls(np.asarray(costs, float)).max(axis=1))
 
     @property
     def trust(self) -> float | None:
@@ -211,6 +250,11 @@ class ArraySearch:
         self._population = Subpopulation(self._mu)
         self._archive = ResultArchive(self._mu)
         self._surrogate = self._surrogate and self._surrogate.restarted()
+        self._aimed = self._aimed and Aimed.at(self._aimed.goal, self._population)
+
+    @property
+    def _breeders(self) -> Breeders:
+        return self._aimed or self._population
 
     def _bring_up_to_date(self) -> None:
         self.advance()

@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 try:
     from pymoo.core.algorithm import Algorithm
@@ -28,6 +29,7 @@ from ._rules.pool import CandidatePool, warn_of_failures
 from ._rules.prob import ESTIMATORS
 from ._rules.survival import rule_named, survive
 from ._search.genomes import fingerprints
+from ._search.nearness import checked_goal
 from ._search.surrogate.encoding import genes_of
 from ._search.surrogate.screening import Surrogate
 from ._stored import part
@@ -70,6 +72,9 @@ class POAlgorithm(Algorithm):
     features : callable, optional
         Takes an individual's `X`, and gives numbers that describe it to the surrogate.
         Lists, arrays, sets, mappings and permutations need none.
+    goal : sequence of float, optional
+        A wished-for value of each objective, reachable or not. The search then works on the
+        part of the front that serves it best, and returns alternatives there, the nearest first.
     **options
         Those of every pymoo algorithm, such as `callback`, `save_history` and `termination`.
 
@@ -91,6 +96,7 @@ class POAlgorithm(Algorithm):
     key: Callable[[Any], Any] | None = None
     surrogate: Any = False
     features: Callable[[Any], Any] | None = None
+    goal: ArrayLike | None = None
 
     def __init__(
         self,
@@ -105,6 +111,7 @@ class POAlgorithm(Algorithm):
         key: Callable[[Any], Any] | None = None,
         surrogate: Any = False,
         features: Callable[[Any], Any] | None = None,
+        goal: ArrayLike | None = None,
         **options: Any,
     ) -> None:
         for name in options.keys() - inspect.signature(Algorithm).parameters.keys():
@@ -130,6 +137,7 @@ class POAlgorithm(Algorithm):
         self.eliminate_duplicates, self.key = eliminate_duplicates, key
         self.surrogate = surrogate if Surrogate.of(surrogate, features) else False
         self.features = features
+        self.goal = None if goal is None else checked_goal(goal)
 
     def result(self) -> Any:
         """Choose from everything evaluated. `minimize` calls this.
@@ -162,6 +170,7 @@ class POAlgorithm(Algorithm):
             rng=self.random_state,
             surrogate=self.surrogate,
             features=None if self.surrogate is False else features,
+            goal=None if self.goal is None else checked_goal(self.goal, self.problem.n_obj),
         )
         first = Initialization(self.sampling, self.repair).do(
             self.problem, self.pop_size, **self._context()
@@ -200,7 +209,8 @@ class POAlgorithm(Algorithm):
         self._shown = _Shown.of(self.pop)
 
     def _follow_pop(self) -> None:
-        """Take up what a callback or a wrapper has changed in `pop` since we have set it."""
+        """Take up what a callback or a wrapper has changed in `goal`, and in `pop`."""
+        self._search.goal = self.goal
         if self._shown is None:
             return
         shown = set(map(id, self._shown.individuals))

@@ -1,7 +1,7 @@
 """PO-search for DEAP: `eaPOSearch` runs it, and `POSearch` serves a loop of your own."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -48,6 +48,7 @@ def eaPOSearch(
     timeout: float | None = None,
     surrogate: Any = False,
     features: Callable[[Any], Any] | None = None,
+    goal: Sequence[float] | None = None,
 ) -> tuple[list[Any], tools.Logbook]:
     """Run a multi-objective search, in place of `algorithms.eaMuPlusLambda`.
 
@@ -90,7 +91,7 @@ def eaPOSearch(
         No generation starts after this time. It includes the time before a checkpoint.
     patience : int, optional
         Stop after this many generations in which the front has advanced by less than 0.1% of
-        its range.
+        its range. With a goal, that is how much nearer the nearest solution has come.
     on_error : {"fail", "worst"}
         With "worst", an individual gets NaN and ranks last if its evaluation raises, returns
         `None`, exits, kills its worker or runs out of time. With "fail", that ends the search.
@@ -119,12 +120,16 @@ def eaPOSearch(
     features : callable, optional
         Takes an unevaluated individual, and gives numbers that describe it to the surrogate.
         Lists, arrays, sets, mappings and permutations need none.
+    goal : sequence of float, optional
+        A wished-for value of each objective, in its own unit. The search then works on the
+        part of the front that serves it best, and returns alternatives there, the nearest first.
+        It can be added, changed or left out when a checkpoint continues.
 
     Returns
     -------
     population : list of individuals
         `mu` individuals. The non-dominated come first, from the best in the first objective. If
-        they are too few, the best of the rest follow.
+        they are too few, the best of the rest follow. With a goal, the nearest to it is first.
     logbook : deap.tools.Logbook
         A record for each generation. Its `stop_reason` is "ngen", "evaluations", "seconds",
         "patience", "callback", "exhausted" if the operators found no new genome, or "failures" if
@@ -175,6 +180,7 @@ def eaPOSearch(
         key=key,
         surrogate=surrogate,
         features=features,
+        goal=goal,
     )
     limits = Limits(ngen, evaluations, seconds, patience, callback)
     records = Records(stats, halloffame, history, verbose, list(search.readings()))

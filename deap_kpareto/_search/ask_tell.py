@@ -1,6 +1,6 @@
 """PO-search for a DEAP loop of one's own."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from .._stored import VERSION, version_of
@@ -51,6 +51,9 @@ class POSearch:
     features : callable, optional
         Takes an unevaluated individual, and gives numbers that describe it to the surrogate.
         Lists, arrays, sets, mappings and permutations need none.
+    goal : sequence of float, optional
+        A wished-for value of each objective, in its own unit. The search then works on the
+        part of the front that serves it best, and returns alternatives there, the nearest first.
 
     Attributes
     ----------
@@ -106,6 +109,7 @@ class POSearch:
         key: Callable[[Any], Any] | None = None,
         surrogate: Any = False,
         features: Callable[[Any], Any] | None = None,
+        goal: Sequence[float] | None = None,
     ) -> None:
         self._wrap(
             DeapSearch.of(
@@ -119,6 +123,7 @@ class POSearch:
                 key=key,
                 surrogate=surrogate,
                 features=features,
+                goal=goal,
             )
         )
 
@@ -153,6 +158,15 @@ class POSearch:
         if self._search.features is None:
             raise ValueError("this search began without features, so it cannot be given them now")
         self._search.features.function = function
+
+    @property
+    def goal(self) -> tuple[float, ...] | None:
+        """The wished-for values, or `None` for the whole front. It can be set at any time."""
+        return self._search.goal
+
+    @goal.setter
+    def goal(self, goal: Sequence[float] | None) -> None:
+        self._search.aim_at(goal)
 
     @property
     def trust(self) -> float | None:
@@ -214,7 +228,7 @@ class POSearch:
         -------
         list of individuals
             The non-dominated come first, from the best in the first objective. If they are fewer
-            than `mu`, the best of the rest follow.
+            than `mu`, the best of the rest follow. With a goal, the nearest to it is first.
 
         Warns
         -----

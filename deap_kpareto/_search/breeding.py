@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs import Ints
+from .goal import Breeders
 from .ledger import Ledger
-from .subpopulation import Subpopulation
 
 Operator: TypeAlias = Callable[[NDArray[Any]], NDArray[Any]]
 
@@ -29,7 +29,7 @@ class Brood(NamedTuple):
 
 def propose(
     count: int,
-    population: Subpopulation,
+    population: Breeders,
     vary: Operator,
     mutate: Operator | None,
     ledger: Ledger,

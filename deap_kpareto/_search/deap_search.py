@@ -2,7 +2,7 @@
 
 import random
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from types import SimpleNamespace
@@ -16,6 +16,7 @@ from ..engine import ArraySearch
 from .batch import pool_of
 from .individuals import become
 from .ledger import MOST_PENDING, NO_TICKET
+from .nearness import checked_goal
 from .surrogate.encoding import genes_of
 from .twins import is_evaluated, leaders_of
 from .variation import AttributeWatch, Variation
@@ -43,6 +44,8 @@ class DeapSearch:
     """While results await selection: those, and the parents."""
     unselected: int = 0
     """The number of those results."""
+    goal: tuple[float, ...] | None = None
+    """In the user's units."""
 
     @classmethod
     def of(
@@ -58,6 +61,7 @@ class DeapSearch:
         key: Callable[[Any], Any] | None,
         surrogate: Any,
         features: Callable[[Any], Any] | None,
+        goal: Sequence[float] | None,
     ) -> "DeapSearch":
         """Check the user's arguments, and begin."""
         first = list(population)
@@ -82,7 +86,18 @@ class DeapSearch:
         watch = AttributeWatch() if skips_repeats and key is None else None
         search = cls(toolbox, engine, lambda_, (cxpb, mutpb), given, watch, described)
         search.begin(first, skips_repeats)
+        search.aim_at(goal)
         return search
+
+    def aim_at(self, goal: Sequence[float] | None) -> None:
+        """Give the engine the goal as costs, which are the weighted values, negated."""
+        if goal is None:
+            self.goal = self.engine.goal = None
+            return
+        fitnesses = _fitness.of_each(self.first or self.held())
+        values = checked_goal(goal, _fitness.count_objectives(fitnesses))
+        self.engine.goal = -values * _fitness.weights_of(fitnesses[0], len(values))
+        self.goal = tuple(values.tolist())
 
     def begin(self, first: list[Any], has_twins: bool) -> None:
         """Receive those that came evaluated, and expect the others."""

@@ -1,5 +1,7 @@
 """Whether a population is really ahead of an earlier one, for stopping by `patience`."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._inputs import Floats
@@ -15,15 +17,21 @@ _COMPARED = 256
 """Larger fronts are thinned to this size, which bounds the cost."""
 
 
-def is_ahead(now: CandidatePool, before: CandidatePool) -> bool:
+def is_ahead(
+    now: CandidatePool, before: CandidatePool, shortfall: Callable[[Floats], Floats] | None = None
+) -> bool:
     """Whether the front has advanced or, while nothing is feasible, the violation has fallen.
 
     A front has advanced if it dominates the earlier one by a margin, if its ends have moved out, or
     if it covers the earlier one better than that covers it. A front that only reshuffles its points
     passes the last test half of the time, so there the lead must be more than chance.
+    With a goal, only the least `shortfall` counts.
     """
     if not len(before.feasible()):
         return _least_violation(now) < (1 - TOLERANCE) * _least_violation(before)
+    if shortfall is not None:
+        least, earlier = (shortfall(x.costs[x.feasible()]).min() for x in (now, before))
+        return bool(least < earlier - TOLERANCE)
     new, old = _front(now), _front(before)
     points, _ = in_unit_cube(np.concatenate([new, old]))
     if not len(points):  # every objective is constant

@@ -94,6 +94,11 @@ class ResultArchive:
 ResultArchive.__module__ = "deap_kpareto.engine"  # pickles name the public place
 
 
+def archived(archive: ResultArchive) -> Batch | None:
+    """All that the archive holds."""
+    return archive._members
+
+
 def _feasible(batch: Batch) -> Batch:
     return taken(Batch(batch.genomes, batch.costs), pool_of(batch).feasible())
 

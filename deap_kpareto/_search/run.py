@@ -45,6 +45,10 @@ class Standing:
     shown: int = -1
     """The last generation that the callback has seen."""
     reason: str | None = None
+    goal: tuple[float, ...] | None = None
+    """The goal for which `best` holds."""
+    given_goal: tuple[float, ...] | None = None
+    """That of the last call. Its callback may have set another."""
 
 
 class Run:
@@ -62,6 +66,7 @@ class Run:
         self.view = view_of(search)
         waiting = search.unevaluated_first()
         self.standing = Standing(list(population), len(waiting), waiting)
+        self.standing.goal = self.standing.given_goal = search.goal
         self.checkpoint: Checkpoint | None = None
         self.began = time.perf_counter()
 
@@ -111,7 +116,8 @@ class Run:
         if self.limits.patience is not None:
             now = pool_of(search.engine.population)
             standing.stalled += 1
-            if standing.best is None or is_ahead(now, CandidatePool(*standing.best)):
+            shortfall = None if search.goal is None else search.engine.shortfall
+            if standing.best is None or is_ahead(now, CandidatePool(*standing.best), shortfall):
                 standing.best, standing.stalled = (now.costs, now.excess), 0
 
     def limit_reached(self) -> str | None:
@@ -121,6 +127,8 @@ class Run:
             standing.shown = generation
             if callback(self.view):
                 return "callback"
+        if standing.goal != self.search.goal:
+            standing.goal, standing.best, standing.stalled = self.search.goal, None, 0
         return self.limits.reached(self.search, self.seconds(), standing.stalled)
 
     def is_outage(self) -> bool:

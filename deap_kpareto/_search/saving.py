@@ -78,6 +78,9 @@ class Saving:
             )
 
         search.take_functions_from(run.search)
+        if standing.given_goal != run.search.goal:
+            search.aim_at(run.search.goal)
+            standing.given_goal, standing.reason = search.goal, None
         run.search, run.view, run.standing = search, view_of(search), standing
         run.records.restore(state)
         run.population[:] = standing.first or search.population()

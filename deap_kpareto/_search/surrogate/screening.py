@@ -16,8 +16,9 @@ from ..._inputs import Bools, Floats, Ints
 from ..._stored import part
 from ..batch import Batch, pool_of
 from ..breeding import Brood
+from ..goal import Aimed, Breeders
 from ..ledger import Ledger
-from ..subpopulation import ELSEWHERE, Subpopulation
+from ..subpopulation import ELSEWHERE
 from .choice import most_promising
 from .model import Model, Predictor
 from .trust import Trust
@@ -36,7 +37,7 @@ PLAN = 10
 It is for twice as many once the model's memory is full, since each result then teaches less.
 """
 
-Breed: TypeAlias = Callable[[int, Subpopulation, set[int]], Brood]
+Breed: TypeAlias = Callable[[int, Breeders, set[int]], Brood]
 """Gives up to so many new children of a population, and adds their fingerprints to the set."""
 
 
@@ -73,7 +74,7 @@ class Surrogate:
     def brood(
         self,
         count: int,
-        population: Subpopulation,
+        population: Breeders,
         breed: Breed,
         ledger: Ledger,
         rng: np.random.Generator,
@@ -102,7 +103,7 @@ class Surrogate:
         self.model.add(evaluated)
 
     def _plan(
-        self, size: int, population: Subpopulation, breed: Breed, rng: np.random.Generator
+        self, size: int, population: Breeders, breed: Breed, rng: np.random.Generator
     ) -> list[tuple[Batch, int, int] | None]:
         plan: list[tuple[Batch, int, int] | None] = [None] * size
         predict, trust = self.model.fitted(), self.trust.level()
@@ -117,7 +118,8 @@ class Surrogate:
         brood, predicted, has_survived = found
         count = round(size * (LEAST_SHARE + trust * (MOST_SHARE - LEAST_SHARE)))
         rows = predicted.feasible()
-        rows = rows[has_survived[rows]]
+        # Near a goal, survival chooses. Hypervolume would favour the edges of that region.
+        rows = rows[:0] if isinstance(population, Aimed) else rows[has_survived[rows]]
         if len(rows):
             known = _feasible_costs(self.model.known, population.members, *self.chosen.values())
             front = _feasible_costs(population.members, copy.members)
@@ -140,7 +142,7 @@ def name_of(surrogate: Any) -> str | None:
 
 
 def _evolve(
-    population: Subpopulation, generations: int, size: int, breed: Breed, predict: Predictor
+    population: Breeders, generations: int, size: int, breed: Breed, predict: Predictor
 ) -> tuple[Brood, Batch, Bools] | None:
     """All children, their predicted values, and whether each has survived its first selection."""
     broods, batches, has_survived, proposed = [], [], [], set[int]()
