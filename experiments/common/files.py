@@ -64,7 +64,7 @@ def detect_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path, max_bytes: int) -> str:
+def read_text(path: Path, max_bytes: int = 64 * 2**20) -> str:
     """The file's text with plain line ends. Bytes that are not Unicode become U+FFFD."""
     try:
         with path.open("rb") as file:

@@ -13,7 +13,7 @@ from ..common.arrays import Floats
 from ..common.errors import Fault, check_memory, suggest
 from ..common.specs import ProblemSpec, VariationSpec
 from ..common.usercode import UserCode, imported
-from ..problems import datafiles, from_pymoo
+from ..problems import from_pymoo, points
 from ..problems.base import ENCODINGS, Problem
 from ..problems.catalogue import FAMILIES, Family, adapted, build, varies_by_seed
 from .capture import names_code
@@ -50,7 +50,7 @@ def cases(entry: ProblemEntry, config: Config, folder: Path) -> Iterator[SizedPr
         spec, m = replace(posed, on_error=on_error), posed.objectives
         names, file = _names(entry, m), settings["reference_front"]
         with blaming("reference_front"):
-            front = datafiles.read_front(path_of(folder, file), m, names) if file else None
+            front = points.read_front(path_of(folder, file), m, names) if file else None
         with blaming("name", code=spec.code), imported(spec.code):
             problem = build(spec, 0)
         if front is not None and varies_by_seed(spec):

@@ -1,5 +1,7 @@
 """The 0/1 multi-knapsack of Zitzler and Thiele (1999), with their greedy repair."""
 
+import math
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -11,10 +13,12 @@ from deap_kpareto.engine import Batch
 
 from ..common.arrays import Floats, Ints
 from ..common.errors import Fault, UserError, check_memory
+from ..common.files import read_text
 from ..common.jit import jit
 from ..common.specs import Instance, ProblemSpec
 from .base import Genomes, Problem
-from .datafiles import read_knapsack
+
+_HEADER = re.compile(r"\(\s*(\d{1,9})\s*knapsacks?\s*,\s*(\d{1,9})\s*items?\s*\)", re.IGNORECASE)
 
 
 def specs(given: dict[str, Any], find: Callable[[str], Path]) -> Iterator[ProblemSpec]:
@@ -144,3 +148,67 @@ def _unload(
                 for knapsack in range(len(capacities)):
                     loads[row, knapsack] -= weights[item, knapsack]
                     over |= loads[row, knapsack] > capacities[knapsack]
+
+
+def read_knapsack(path: Path) -> Instance:
+    """An instance in the Zitzler-Thiele format; a fault is reported with its line."""
+    text = read_text(path)
+    lines = _content(text)
+    line, header = next(lines, (1, ""))
+    sizes = _HEADER.search(header)
+    if not sizes or not int(sizes[1]) or not int(sizes[2]):
+        raise UserError(
+            f"{path}, line {line}: expected a header such as "
+            "'knapsack problem specification (2 knapsacks, 100 items)'"
+        )
+
+    def field(name: str, place: str) -> str:
+        nonlocal line
+        line, found = next(lines, (line, ""))
+        if not found:
+            raise UserError(f"{path}, line {line}: the file ends before '{name}:' of {place}")
+        key, colon, value = found.partition(":")
+        if not colon or "".join(key.lower().split()) != name.replace(" ", ""):
+            raise UserError(
+                f"{path}, line {line}: expected '{name}:' of {place}, found {found[:60]!r}"
+            )
+        return value.strip()
+
+    def number(name: str, place: str, least: int, whole: bool) -> float:
+        written = field(name, place)
+        try:
+            value = float(written)
+        except ValueError:
+            value = math.nan
+        if not least <= value <= 1e12 or (whole and value % 1):
+            kind = "a whole number" if whole else "a number"
+            raise UserError(
+                f"{path}, line {line}: the {name} of {place} is {written[:60]!r}; "
+                f"it must be {kind} from {least} to 1e12"
+            )
+        return value
+
+    capacities, pairs = [], []
+    for knapsack in range(1, int(sizes[1]) + 1):
+        field(f"knapsack {knapsack}", "the instance")
+        capacities.append(number("capacity", f"knapsack {knapsack}", 0, whole=False))
+        for item in range(1, int(sizes[2]) + 1):
+            field(f"item {item}", f"knapsack {knapsack}")
+            place = f"item {item} in knapsack {knapsack}"
+            pairs.append((number("weight", place, 1, True), number("profit", place, 0, True)))
+    if extra := next(lines, None):
+        raise UserError(f"{path}, line {extra[0]}: more lines than the header announces")
+    weights, profits = np.array(pairs).reshape(len(capacities), -1, 2).T.copy()
+    # Without a final line end, only its size can show that the last number was cut short.
+    if text[-1].isdigit() and profits.size > 20 and profits[-1, -1] < profits.flat[:-1].min() / 1.1:
+        raise UserError(
+            f"{path}, line {line}: the last profit looks cut short; if it is right, end the line"
+        )
+    return Instance(weights, profits, np.array(capacities))
+
+
+def _content(text: str) -> Iterator[tuple[int, str]]:
+    """The numbered lines, without blanks, comments and the `=` between knapsacks."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        if content := line.partition("#")[0].strip().strip("="):
+            yield number, content

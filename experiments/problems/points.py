@@ -5,13 +5,17 @@ import csv
 import math
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.errors import UserError
 from ..common.escape import csv_text
+from ..common.files import read_text
 from ..common.numbers import SHEET_ERROR, CellError, Digits, is_gap
+from ..common.specs import default_names
 
 _WORD = re.compile(r'[^\s,;|"]+')
 _FIRST_CELL_FAILED = re.compile(rf'[\s"]*(?:{SHEET_ERROR}(?![^\s,;|"])|#{{3,}}"?[,;\t])')
@@ -30,7 +34,20 @@ class _Line(NamedTuple):
     """Without its comment."""
 
 
-def read_points(written: list[str], width: int) -> Floats:
+def read_front(path: Path, objectives: int, names: list[str] | None = None) -> Floats:
+    """Read one point per line; a fault is reported with its line. A header picks the columns."""
+    lines = read_text(path).split("\n")
+    try:
+        lines, places = _by_header(lines, names or default_names(objectives), bool(names))
+        points = _read_points(lines, objectives)[:, places]
+    except ValueError as error:
+        raise UserError(f"{path}, {error}") from error
+    if not len(points):
+        raise UserError(f"{path}: it holds no points")
+    return points
+
+
+def _read_points(written: list[str], width: int) -> Floats:
     """Finite numbers of shape (n, width), below any title and header, and without an index."""
     lines = [_Line(i, line, _content(line)) for i, line in enumerate(written, 1)]
     lines = [line for line in lines if _WORD.search(line.content)]
@@ -147,7 +164,7 @@ def _numbers(cells: list[str]) -> Floats:
     return np.array(values)
 
 
-def by_header(
+def _by_header(
     lines: list[str], names: Sequence[str], are_given: bool
 ) -> tuple[list[str], list[int]]:
     """The lines without other columns than the objectives', and the place of each objective.

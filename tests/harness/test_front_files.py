@@ -9,7 +9,8 @@ import scipy.io
 from in_process import analysed
 
 from kpareto_experiments.common.errors import UserError
-from kpareto_experiments.problems.datafiles import read_front, read_knapsack
+from kpareto_experiments.problems.knapsack import read_knapsack
+from kpareto_experiments.problems.points import read_front
 
 FRONT = [[0, 1], [0.125, 0.646], [1, 0]]
 FRAME = pd.DataFrame(FRONT, columns=["f1", "f2"])

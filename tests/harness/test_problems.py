@@ -9,8 +9,8 @@ import literal
 from kpareto_experiments import problems
 from kpareto_experiments.common.errors import UserError
 from kpareto_experiments.config.capture import capture
-from kpareto_experiments.problems.datafiles import read_front, read_knapsack
-from kpareto_experiments.problems.knapsack import Knapsack, generate
+from kpareto_experiments.problems.knapsack import Knapsack, generate, read_knapsack
+from kpareto_experiments.problems.points import read_front
 from kpareto_experiments.running import worker
 
 CONFIGS = Path(__file__).parents[2] / "configs"
