@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Bools, Floats
 from ..common.dominance import beaten, non_dominated
-from .found import SHOWN_POINTS, thinned
+from .reference_box import SHOWN_POINTS, thinned
 from .standards import Standards
 
 _SLACK = 0.02

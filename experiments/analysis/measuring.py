@@ -14,8 +14,8 @@ from ..results.store import ABSENT, Damaged, Runs, Store
 from .cache import Cache
 from .diagnostics import diagnose, penalty_notes, run_warnings
 from .earlier import EarlierStandards
-from .found import SHOWN_POINTS, thinned
 from .indicators import INDICATORS
+from .reference_box import SHOWN_POINTS, thinned
 from .standards import Standards
 from .statistics import interval
 from .study import Analysis, Case, Sample

@@ -9,9 +9,15 @@ from ..common.arrays import Floats
 from ..common.dominance import non_dominated
 from ..results.records import Curve, Known, Run, StoredCase
 from .cache import Cache
-from .found import FoundFronts
 from .hypervolume import Estimate
-from .reference_box import ReferenceBox, box_around, finite, ranges_differ, stated_boxes
+from .reference_box import (
+    FoundFronts,
+    ReferenceBox,
+    box_around,
+    finite,
+    ranges_differ,
+    stated_boxes,
+)
 
 _CURVE_PRECISION = 0.01
 """For the points of a curve before the last, which are many and only drawn."""

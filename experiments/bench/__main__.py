@@ -7,8 +7,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from .contenders import contenders
-from .libraries import libraries
+from .contenders import contenders, library_forms
 from .programs import SEARCH, own_share
 from .shortlists import compare_shortlists
 from .slow import busy_shares, hypervolumes
@@ -31,7 +30,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.against and not (arguments.against / "deap_kpareto/__init__.py").is_file():
         parser.error(f"{arguments.against} is not a checkout: it has no deap_kpareto folder")
-    forms, main_rows = libraries(arguments.against), headlines(arguments.small)
+    forms, main_rows = library_forms(arguments.against), headlines(arguments.small)
     results = {}
     tqdm.monitor_interval = 0  # no thread beside the forks
     with threadpool_limits(1):

@@ -1,9 +1,14 @@
 """Who is timed. Each gets its input ready-made, in its own form, and has its answer checked."""
 
+import importlib
+import os
+import sys
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from types import ModuleType
 from typing import Any
+from unittest import mock
 
 import moocore
 import numpy as np
@@ -31,6 +36,7 @@ ENGINES = ("array engine", "DEAP engine")
 MOST_FOR_DEAP = 500
 """With more individuals, DEAP's default takes minutes."""
 _OTHER_TASKS = {"archive": archives, "shortlist": shortlist, "program": programs}
+NUMPY, OTHER = " (NumPy)", " (other checkout)"
 
 
 def contenders(
@@ -131,3 +137,31 @@ def _scorers(costs: Floats, libraries: dict[str, ModuleType]) -> dict[str, Conte
         for name in SCORES
     }
     return ours | {MOOCORE: Contender(partial(moocore.pareto_rank, costs), are_fronts)}
+
+
+def library_forms(checkout: Path | None) -> dict[str, ModuleType]:
+    """The installed library, and others loaded beside it, by the suffix of their contenders."""
+    found = {"": deap_kpareto, NUMPY: _fresh("numpy", [])}
+    if found[NUMPY].backend() != "numpy":
+        raise RuntimeError("KPARETO_BACKEND=numpy did not choose the NumPy backend")
+    if checkout:
+        found[OTHER] = _fresh("", [str(checkout.resolve())])
+    return found
+
+
+def _fresh(backend: str, folders: list[str]) -> ModuleType:
+    installed = _unload()
+    try:
+        with (
+            mock.patch.dict(os.environ, KPARETO_BACKEND=backend),
+            mock.patch.object(sys, "path", [*folders, *sys.path]),
+        ):
+            return importlib.import_module("deap_kpareto")
+    finally:
+        _unload()
+        sys.modules.update(installed)
+
+
+def _unload() -> dict[str, ModuleType]:
+    names = [name for name in sys.modules if name.partition(".")[0] == "deap_kpareto"]
+    return {name: sys.modules.pop(name) for name in names}

@@ -7,7 +7,7 @@ import pandas as pd
 from ..analysis.statistics import gain, signed_rank
 from ..report.tables import markdown_table
 from . import programs, shortlists, slow, studies
-from .libraries import NUMPY, OTHER
+from .contenders import NUMPY, OTHER
 from .programs import ARCHIVES, NSGA2, NSGA2_LOG
 from .stopwatch import Reading
 from .workloads import Workload

@@ -15,8 +15,18 @@ from ..common.files import write_atomically
 from ..report.tables import markdown_table, write_csv
 from ..results.store import machine, package_versions
 from . import sections
-from .contenders import DEAP, ENGINES, MOOCORE, MOST_FOR_DEAP, OPERATORS, PYGMO, PYMOO, SCORES
-from .libraries import NUMPY, OTHER
+from .contenders import (
+    DEAP,
+    ENGINES,
+    MOOCORE,
+    MOST_FOR_DEAP,
+    NUMPY,
+    OPERATORS,
+    OTHER,
+    PYGMO,
+    PYMOO,
+    SCORES,
+)
 from .sections import Readings, Results, lead, place, rounded, table, time_of, times
 from .workloads import GENERATIONS, Workload
 

@@ -1,14 +1,21 @@
 """Tables, figures and the report, from the stored runs alone."""
 
+import math
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+
+import pandas as pd
 
 from ..analysis.statistics import seeds_warning
 from ..analysis.study import Analysis
 from ..common import style
 from ..common.files import check_replaceable, write_atomically
-from . import figures, fronts, latex, markdown
-from .tables import csv_table
+from ..config.schema import Timing
+from ..data import read_table
+from . import convergence, final_values, fronts, latex, markdown, ranks
+from .drawing import OF_INDICATOR, Drawn, draw_means, draw_published, legend
+from .tables import csv_table, having
 
 _FIGURES = ("hypervolume", "dominated", "convergence", "ranks", "timing", "fronts/[0-9][0-9]*-*")
 _PATTERNS = (
@@ -34,7 +41,7 @@ def _files(analysis: Analysis) -> dict[str, bytes]:
     files["table.tex"] = latex.tables(analysis).encode()
 
     captions = {}
-    for name, (figure, caption) in figures.draw_all(analysis):
+    for name, (figure, caption) in _figures(analysis):
         files |= style.rendered(figure, name, dpi=130 if len(figure.axes) <= 4 else 100)
         captions[name] = caption
     pictures = {}
@@ -73,3 +80,37 @@ def _holds(path: Path, content: bytes) -> bool:
     with suppress(OSError):
         return path.read_bytes() == content
     return False
+
+
+def _figures(analysis: Analysis) -> Iterator[tuple[str, Drawn]]:
+    """The figures that there are data for, with their names."""
+    for column, name in OF_INDICATOR.items():
+        rows = having(analysis.summary, column)
+        if not rows.empty:
+            yield name, final_values.draw(analysis, rows, column)
+    yield "convergence", convergence.draw(analysis)
+    if diagrams := ranks.draw(analysis):
+        yield "ranks", diagrams
+    if analysis.timing is not None:
+        yield "timing", _timing_figure(analysis, analysis.timing)
+
+
+def _timing_figure(analysis: Analysis, timing: pd.DataFrame) -> Drawn:
+    figure, (axes,) = style.panels(1)
+    looks, hollow = style.looks(timing["algorithm"].unique()), False
+    for label, rows in timing.groupby("algorithm", sort=False):
+        # A logarithmic axis has no room for an interval that reaches 0.
+        limits = rows["seconds"].min() / 10, math.inf
+        draw_means(axes, rows["population"], rows, "seconds", limits, **looks[label])
+    if analysis.config.published:
+        for label, rows in read_table("published_timing.csv").groupby("algorithm"):
+            hollow |= draw_published(axes, rows["population"], rows["seconds"], looks[label])
+    objectives = (analysis.config.timing or Timing()).objectives
+    axes.set(yscale="log", xlabel="Population", ylabel="Seconds per call")
+    axes.set_title(f"Selection from twice the population, {objectives} objectives")
+    style.plain_log_axis(axes.yaxis)
+    legend(figure, looks, hollow)
+    caption = "Means with 95% intervals."
+    if hollow:
+        caption += " Hollow markers are the paper's times, from the authors' code and machine."
+    return Drawn(figure, caption)

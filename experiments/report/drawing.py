@@ -14,6 +14,8 @@ from ..common import style
 MAX_PANELS = 40
 MOST_CROWDED = 7
 """With more algorithms than this, their connecting lines and bands would hide one another."""
+OF_INDICATOR = {"hypervolume": "hypervolume", "dominated_percent": "dominated"}
+"""The indicators that have a figure, and its name."""
 Look = dict[str, Any]
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)))
 

@@ -9,7 +9,8 @@ from ..analysis.indicators import INDICATORS, Indicator
 from ..analysis.statistics import CASE, HYPERVOLUME, LEVEL
 from ..analysis.study import Analysis, Case
 from ..common.escape import markdown_text
-from . import figures, tables
+from . import tables
+from .drawing import OF_INDICATOR
 from .tables import MARKS, by_pair, gain_cell, grid, having, listed, percentage
 
 
@@ -22,7 +23,7 @@ def sections(analysis: Analysis, pictures: dict[str, str]) -> list[str]:
             continue
         parts.append(f"## {indicator.name[0].upper()}{indicator.name[1:]}")
         parts.append(_introduction(analysis, indicator, rows))
-        if picture := pictures.get(figures.OF_INDICATOR.get(indicator.column, "")):
+        if picture := pictures.get(OF_INDICATOR.get(indicator.column, "")):
             parts.append(picture)
         table, key = _means(analysis, indicator, rows)
         parts += [" ".join(sentence for sentence in key if sentence not in said), table]

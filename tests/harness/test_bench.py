@@ -12,8 +12,7 @@ import pytest
 pytest.importorskip("pygmo")
 pytest.importorskip("optuna")
 from deap_kpareto import backend
-from kpareto_experiments.bench.contenders import contenders
-from kpareto_experiments.bench.libraries import NUMPY, OTHER, libraries
+from kpareto_experiments.bench.contenders import NUMPY, OTHER, contenders, library_forms
 from kpareto_experiments.bench.shortlists import FRONTS, compare_shortlists, front_of, k_medoids
 from kpareto_experiments.bench.stopwatch import Contender, Reading, measure
 from kpareto_experiments.bench.studies import compare_samplers
@@ -90,7 +89,7 @@ def test_a_ratio_compares_turns_of_the_same_round():
 def test_other_forms_of_the_library_load_beside_the_installed_one(tmp_path):
     (tmp_path / "deap_kpareto").mkdir()
     (tmp_path / "deap_kpareto/__init__.py").write_text("")
-    forms = libraries(tmp_path)
+    forms = library_forms(tmp_path)
     assert forms[NUMPY].backend() == "numpy"
     assert Path(forms[OTHER].__file__).is_relative_to(tmp_path.resolve())
     assert sys.modules["deap_kpareto"] is forms[""]

@@ -11,7 +11,7 @@ from in_process import analysed, missing
 from pymoo.indicators.igd_plus import IGDPlus
 
 from kpareto_experiments.analysis.diagnostics import front_fault
-from kpareto_experiments.analysis.found import FoundFronts
+from kpareto_experiments.analysis.reference_box import FoundFronts
 from studies import text as report_of
 
 X = np.linspace(0, 1, 50)
