@@ -8,7 +8,7 @@ from scipy import stats
 from deap_kpareto.choice import choice, diversity, k_optimal, largest_diverse, max_choice
 from deap_kpareto.relations import dependencies, pareto, po, predicate
 from kpareto_experiments.data import read_table
-from kpareto_experiments.theory.unit_square import lattice
+from kpareto_experiments.theory import lattice
 
 
 def random_order(seed, n=7):
