@@ -1,12 +1,17 @@
 """pymoo's AGE-MOEA2 survival, with a quicker greedy step. The tests hold the two equal."""
 
 import warnings
+from contextlib import suppress
 
 import numpy as np
 from pymoo.algorithms.moo.age import find_corner_solutions, normalize
 from pymoo.algorithms.moo.age2 import AGEMOEA2Survival
 
 from ..common.arrays import Floats, Ints
+
+for _loop in find_corner_solutions, AGEMOEA2Survival.pairwise_distances:
+    with suppress(AttributeError, RuntimeError):  # numba is switched off, or can write nowhere
+        _loop.enable_caching()  # or each process spends ten seconds compiling pymoo's loops
 
 
 class AgeSurvival(AGEMOEA2Survival):
