@@ -15,6 +15,6 @@ algorithms:
 baseline: NSGA-II
 crossover: two-point
 mutation_rate: 0.02
-population: 50
-generations: 60
+population: 30
+generations: 40
 seeds: 8  # 0 to 7; --dry-run warns if the tests need more

@@ -18,15 +18,32 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-def kpareto(capsys):
-    """Runs the command in this process, and gives its status, output and error output."""
+def kpareto(capsys, monkeypatch, request):
+    """Runs the command in this process, and gives its status, output and error output.
+
+    Starting workers and rendering figures take most of a small study's time. So runs are computed
+    here too, and figures are made but saved as empty files, unless the test is marked `unabridged`.
+    """
     from kpareto_experiments.cli import main
 
     def run(*arguments):
+        if arguments[:1] in (("run",), ("report",)) and "unabridged" not in request.keywords:
+            monkeypatch.setattr("kpareto_experiments.running.executors.locally", in_this_process)
+            monkeypatch.setattr("kpareto_experiments.common.style.rendered", empty_files)
         status = main([str(argument) for argument in arguments])
         return status, *capsys.readouterr()
 
     return run
+
+
+def in_this_process(tasks, jobs):
+    from kpareto_experiments.running.worker import attempt
+
+    return ((task, attempt(task)) for task in tasks)
+
+
+def empty_files(figure, stem, formats=("png", "pdf"), **_):
+    return {f"{stem}.{suffix}": b"" for suffix in formats}
 
 
 @pytest.fixture

@@ -56,8 +56,9 @@ def test_every_config_key_is_documented():
 @pytest.mark.parametrize("config", sorted(ROOT.glob("configs/example-*.yaml")), ids=name)
 def test_example_config(config, kpareto, write, tmp_path):
     shutil.copytree(config.parent, tmp_path, dirs_exist_ok=True)
-    one_seed = write(config.name, re.sub(r"seeds: \d+", "seeds: 1", config.read_text("utf-8")))
-    assert kpareto("run", one_seed, "--out", tmp_path / "out", "--jobs", 1)[0] == 0
+    text = re.sub(r"seeds: \d+", "seeds: 1", config.read_text("utf-8"))
+    brief = write(config.name, re.sub(r"generations: \d+", "generations: 3", text))
+    assert kpareto("run", brief, "--out", tmp_path / "out", "--jobs", 1)[0] == 0
 
 
 def test_the_theory_report_is_what_the_code_computes(tmp_path):

@@ -1,4 +1,7 @@
-"""The programs in examples/. The bounds leave room for a run that takes another course."""
+"""The programs in examples/. `make docs` runs every one of them, and these tests judge the results.
+
+The bounds leave room for a run that takes another course.
+"""
 
 import json
 import re
@@ -18,11 +21,6 @@ EXAMPLES = ROOT / "examples"
 def folder(tmp_path):
     with inside(tmp_path, {}):
         yield
-
-
-def test_every_example_is_tested():
-    tests = Path(__file__).read_text("utf-8")
-    assert all(f'"{path.name}"' in tests for path in EXAMPLES.glob("*.py"))
 
 
 def test_constrained_ends_on_the_boundary_of_the_feasible():

@@ -41,8 +41,9 @@ def assert_feasible_front(genomes, costs):
     assert is_front(costs)
 
 
-def test_every_file_is_tested():
-    assert all(f'"{name}"' in Path(__file__).read_text("utf-8") for name in FILES)
+def test_the_page_has_only_the_steps_that_are_tested_here():
+    steps = "beam.py first_search.py long_search.py choose.py beam.yaml best_of_study.py"
+    assert set(FILES) == set(steps.split())
 
 
 def test_the_formulas_are_pymoos():

@@ -7,7 +7,7 @@ import sys
 import pytest
 from distributed import Client
 
-from running import numbers, start, stored, wait_until
+from running import SLOW_CODE, numbers, start, stored, wait_until
 
 
 @pytest.fixture
@@ -45,20 +45,6 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_cluster_gives_the_local_numbers_though_a_worker_dies(cluster, undisturbed, tmp_path):
-    (address, workers), (config, expected), out = cluster, undisturbed, tmp_path / "out"
-    shutil.copytree(config.parent, tmp_path / "private")
-    process = start("run", tmp_path / "private/config.yaml", "--out", out, "--scheduler", address)
-    assert "12 to compute" in process.stdout.readline()
-    shutil.rmtree(tmp_path / "private")  # so the workers can have the user's code only by message
-    wait_until(lambda: len(stored(out)) >= 2)
-    workers[0].kill()
-    assert len(stored(out)) < 12
-    _, errors = process.communicate(timeout=180)
-    assert process.returncode == 0, errors
-    assert numbers(out) == numbers(expected)
-
-
 WORDS = """
 import random
 from deap import base, creator, tools
@@ -79,12 +65,31 @@ toolbox.register("evaluate", lambda words: (len(words), sum(map(len, words))))
 toolbox.register("mate", mate)
 toolbox.register("mutate", lambda words: words.add(word()))
 """
+CONFIG = """
+problems: words:toolbox
+algorithms: [PO-spread, "slow:select"]
+population: 8
+generations: 5
+seeds: 6
+"""
 
 
-def test_a_toolbox_gives_the_same_numbers_on_a_cluster(cluster, kpareto, write, tmp_path):
-    write("words.py", WORDS)
-    text = "problems: words:toolbox\nalgorithms: [NSGA-II, PO-spread]\npopulation: 8\n"
-    config = write("words.yaml", text + "generations: 5\nseeds: 2")
-    assert kpareto("run", config, "--out", tmp_path / "far", "--scheduler", cluster[0])[0] == 0
-    assert kpareto("run", config, "--out", tmp_path / "near", "--jobs", 1)[0] == 0
-    assert numbers(tmp_path / "far") == numbers(tmp_path / "near")
+@pytest.mark.unabridged
+def test_a_cluster_gives_the_local_numbers_though_a_worker_dies(cluster, kpareto, write, tmp_path):
+    """One study tries it all, since a cluster is slow to start."""
+    (address, workers), far, near = cluster, tmp_path / "far", tmp_path / "near"
+    (private := tmp_path / "private").mkdir()
+    write("private/words.py", WORDS)
+    write("private/slow.py", SLOW_CODE)
+    config = write("private/config.yaml", CONFIG)
+    assert kpareto("run", config, "--out", near, "--jobs", 1)[0] == 0
+
+    process = start("run", config, "--out", far, "--scheduler", address)
+    assert "12 to compute" in process.stdout.readline()
+    shutil.rmtree(private)  # so the workers can have the user's code only by message
+    wait_until(lambda: len(stored(far)) >= 2)
+    workers[0].kill()
+    assert len(stored(far)) < 12
+    _, errors = process.communicate(timeout=180)
+    assert process.returncode == 0, errors
+    assert numbers(far) == numbers(near)

@@ -6,6 +6,7 @@ import pytest
 LABEL = r"=SUM(A1) | <b>$\frac_&% ../x"
 
 
+@pytest.mark.unabridged
 def test_the_folder_has_everything_and_labels_stay_text(kpareto, write, tmp_path):
     label, out = json.dumps(LABEL), tmp_path / "out"
     config = write(

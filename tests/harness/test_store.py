@@ -121,7 +121,11 @@ def test_a_newer_format_is_refused(kpareto, copy):
 
 @pytest.mark.parametrize(
     ("body", "message"),
-    [("1 / 0", "ZeroDivisionError"), ("return xs[:2]", "must return 10"), ("os._exit(1)", "died")],
+    [
+        ("1 / 0", "ZeroDivisionError"),
+        ("return xs[:2]", "must return 10"),
+        pytest.param("os._exit(1)", "died", marks=pytest.mark.unabridged),
+    ],
 )
 def test_a_failing_run_does_not_stop_the_others(kpareto, write, tmp_path, body, message):
     write("slow.py", f"import os\ndef select(xs, k): {body}")
