@@ -105,10 +105,6 @@ def _unchecked(genomes: NDArray[Any], costs: Floats, excess: Floats | None) -> B
     return batch
 
 
-def taken(batch: Batch, rows: Ints) -> Batch:
-    return batch.take(rows)
-
-
 def check_alike(earlier: Batch, new: Batch) -> None:
     """Refuse solutions that cannot stand beside the earlier ones."""
     if earlier.costs.shape[1] != new.costs.shape[1]:

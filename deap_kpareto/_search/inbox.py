@@ -1,13 +1,12 @@
 """The results that have been received, and await the next selection."""
 
 from dataclasses import dataclass, field
-from functools import reduce
 
 import numpy as np
 
 from .._inputs import Ints
 from .._stored import part
-from .batch import Batch, check_alike, joined, taken
+from .batch import Batch, check_alike
 from .ledger import NO_TICKET
 
 
@@ -28,7 +27,7 @@ class Inbox:
 
     def add(self, evaluated: Batch, tickets: Ints, origins: Ints) -> None:
         # A copy, since the caller may use its arrays again before the selection.
-        self.batches.append(taken(evaluated, np.arange(len(evaluated))))
+        self.batches.append(evaluated.take(np.arange(len(evaluated))))
         self.tickets.append(tickets)
         self.origins.append(origins)
 
@@ -41,6 +40,6 @@ class Inbox:
         rows = np.arange(len(tickets))
         children = rows[tickets != NO_TICKET]
         rows[children] = children[tickets[children].argsort(kind="stable")]
-        received = taken(reduce(joined, self.batches), rows)
+        received = Batch.joined(self.batches).take(rows)
         self.batches, self.tickets, self.origins = [], [], []
         return received, origins[rows]

@@ -6,7 +6,7 @@ from .._inputs import Floats, Ints, whole
 from .._kernels import first_holders
 from .._rules.archive import merge, thin
 from .._rules.survival import rule_named, survive
-from .batch import Batch, joined, pool_of, taken
+from .batch import Batch, joined, pool_of
 
 PER_PLACE = 10
 """A full archive is thinned to this many members for each place in the result."""
@@ -45,17 +45,17 @@ class ResultArchive:
     def update(self, evaluated: Batch, population: Batch) -> None:
         """Take in newly `evaluated` solutions. `population` is the search's own, after survival."""
         new = _feasible(evaluated)
-        members = self._members or taken(new, np.arange(0))
+        members = self._members or new.take(np.arange(0))
         if not len(new):
             if not len(members):
                 everyone = joined(self._nearest, evaluated)
-                self._nearest = taken(everyone, _violation(everyone).argsort(kind="stable")[:1])
+                self._nearest = everyone.take(_violation(everyone).argsort(kind="stable")[:1])
             return
         stays, enters = merge(members.costs, new.costs)
-        members = taken(joined(members, new), np.concatenate([stays, enters]).nonzero()[0])
+        members = (members + new).take(np.concatenate([stays, enters]).nonzero()[0])
         room = max(PER_PLACE * self._size, LEAST_SIZE)
         if len(members) > 2 * room:
-            members = taken(members, _chosen(members.costs, room, _feasible(population).costs))
+            members = members.take(_chosen(members.costs, room, _feasible(population).costs))
         self._members = members
 
     def choose(self, population: Batch) -> Batch:
@@ -65,9 +65,9 @@ class ResultArchive:
         of the rest of the population follow. If none is feasible, the least violation comes first.
         The archive does not change.
         """
-        feasible = pool_of(population).feasible()
-        own = taken(population, feasible)
-        members = self._members or taken(own, np.arange(0))
+        feasible = population.feasible()
+        own = population.take(feasible)
+        members = self._members or own.take(np.arange(0))
         if not len(own) and not len(members) and population.excess is not None:
             return self._least_infeasible(population)
         stays, enters = merge(members.costs, own.costs)
@@ -81,14 +81,14 @@ class ResultArchive:
         if spare := min(self._size - len(rows), len(rest)):
             best = survive(pool_of(population).take(rest), spare, rule_named("spread"), True)
             rows = np.concatenate([rows, rest[best.rows]])
-        return taken(everyone, rows)
+        return everyone.take(rows)
 
     def _least_infeasible(self, population: Batch) -> Batch:
         """Survival weighs each constraint by rank, and so may have dropped the least total."""
         nearest = _violation(self._nearest)[0] if self._nearest else np.nan
         if not (np.isnan(nearest) or (_violation(population) <= nearest).any()):
             population = joined(self._nearest, population)
-        return taken(population, _violation(population).argsort(kind="stable")[: self._size])
+        return population.take(_violation(population).argsort(kind="stable")[: self._size])
 
 
 ResultArchive.__module__ = "deap_kpareto.engine"  # pickles name the public place
@@ -100,7 +100,7 @@ def archived(archive: ResultArchive) -> Batch | None:
 
 
 def _feasible(batch: Batch) -> Batch:
-    return taken(Batch(batch.genomes, batch.costs), pool_of(batch).feasible())
+    return Batch(batch.genomes, batch.costs).take(batch.feasible())
 
 
 def _violation(batch: Batch) -> Floats:

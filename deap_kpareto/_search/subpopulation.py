@@ -12,7 +12,7 @@ from .._inputs import Ints
 from .._rules.pool import CandidatePool
 from .._rules.survival import rule_named, survive
 from .._stored import part
-from .batch import Batch, joined, pool_of, taken
+from .batch import Batch, joined, pool_of
 from .mating import FAR, NEAR, Mating
 from .scouts import Scouts, scouts_among
 
@@ -65,7 +65,7 @@ class Subpopulation:
         is_own = (origins == FAR) | (origins == NEAR)
         self.mating.learn(origins[is_own], has_survived[is_own], pace)
         self.mating.follow(survivors, len(newcomers))
-        self.members = taken(merged, survivors)
+        self.members = merged.take(survivors)
 
         if self.scouts:
             is_child = origins != ELSEWHERE
@@ -73,7 +73,7 @@ class Subpopulation:
         if self.scouts or (newcomers.excess is not None and newcomers.excess.any()):
             candidates, pool = joined(self.scouts.members, newcomers), pool_of(self.members)
             rows = scouts_among(pool_of(candidates), pool.costs[pool.feasible()], self.size)
-            self.scouts.members = taken(candidates, rows)
+            self.scouts.members = candidates.take(rows)
 
     def copy(self) -> "Subpopulation":
         """One that can breed and advance without changing this one. It shares the genomes."""
