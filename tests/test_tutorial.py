@@ -1,6 +1,5 @@
 """The tutorial, step by step. The bounds leave room for a run that takes another course."""
 
-import pickle
 import re
 import shlex
 from pathlib import Path
@@ -26,12 +25,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def designs():
-    return run("first_search.py").designs
-
-
-@pytest.fixture(scope="module")
-def long_search():
-    return run_with_spawn("long_search.py")
+    return run("whole_front.py").search()
 
 
 def assert_feasible_front(genomes, costs):
@@ -42,7 +36,7 @@ def assert_feasible_front(genomes, costs):
 
 
 def test_the_page_has_only_the_steps_that_are_tested_here():
-    steps = "beam.py first_search.py long_search.py choose.py beam.yaml best_of_study.py"
+    steps = "beam.py whole_front.py choose.py refine.py slow_search.py beam.yaml best_of_study.py"
     assert set(FILES) == set(steps.split())
 
 
@@ -64,7 +58,7 @@ def test_the_cheapest_beam_is_as_stated():
         bounds=np.c_[BEAM.xl, BEAM.xu],
         constraints={"type": "ineq", "fun": lambda x: -BEAM.evaluate(x)[1]},
     )
-    assert f"beam costs {cheapest.fun:.2f}," in PAGE.read_text("utf-8")
+    assert f"beam costs {cheapest.fun:.2f}." in PAGE.read_text("utf-8")
     assert BEAM.evaluate(cheapest.x)[1] == pytest.approx(0, abs=1e-4)
 
 
@@ -72,31 +66,36 @@ def test_the_search_finds_the_front(designs):
     costs = values_of(designs)
     assert len(designs) == 50 and (np.diff(costs[:, 0]) > 0).all()
     assert_feasible_front(designs, costs)
-    assert costs[0, 0] < 12
-    assert costs[-1, 1] == pytest.approx(2.1952 / (5 * 10**3), rel=0.05)  # the largest beam's
+    assert costs[0, 0] < 6
+    assert costs[-1, 1] == pytest.approx(2.1952 / (5 * 10**3), rel=0.1)  # the largest beam's
 
 
-def test_the_pool_finds_the_same_designs_and_the_checkpoint_extends_them(designs, long_search):
-    archive = pickle.loads(Path("archive.pickle").read_bytes())
-    assert f"{len(archive)} designs" in long_search
-    assert_feasible_front(archive, values_of(archive))
-    assert sum(design in archive.items for design in designs) > 40  # another run shares none
-
-    longer = FILES["long_search.py"].replace("ngen=100", "ngen=102")
-    Path("longer.py").write_text(longer.replace("archive.pickle", "longer.pickle"))
-    assert re.findall(r"^(\d+)\s+50\b", run_with_spawn("longer.py"), re.M) == ["101", "102"]
-
-
-def test_the_choice(long_search):
+def test_the_choice(designs):
     chosen = run("choose.py")
-    costs = values_of(chosen.archive)
-    assert len(chosen.shortlist) == 5 and np.ptp(values_of(chosen.shortlist)[:, 0]) > 10
+    costs = values_of(designs)
+    assert chosen.designs == designs
+    assert len(chosen.shortlist) == 4 and np.ptp(values_of(chosen.shortlist)[:, 0]) > 10
     regrets = (costs - costs.min(axis=0)) / np.ptp(costs, axis=0)
-    assert chosen.compromise == chosen.archive[regrets.max(axis=1).argmin()]
+    assert chosen.compromise == [designs[regrets.max(axis=1).argmin()]]
     assert np.median([height for _, _, height, _ in chosen.shortlist]) > 9.5
-    drawn = [len(line.get_xdata()) for line in chosen.ax.lines]
-    assert drawn[1:] == [5, 1] and drawn[0] > 0.9 * len(costs)
+    assert [len(line.get_xdata()) for line in chosen.ax.lines] == [50, 4, 1]
     assert Path("beam-front.png").stat().st_size
+
+
+def test_the_goal_gathers_the_designs_near_it(designs):
+    alternatives = run("refine.py").alternatives
+    costs = values_of(alternatives)
+    assert_feasible_front(alternatives[:30], costs[:30])
+    assert np.ptp(costs[:30, 0]) < np.ptp(values_of(designs)[:, 0]) / 4
+    assert costs[0] == pytest.approx([4, 0.004], rel=0.5)
+    assert run("whole_front.py").search() == designs
+
+
+def test_the_slow_simulator():
+    quick = FILES["slow_search.py"].replace("sleep(0.1)", "sleep(0)")
+    Path("quick.py").write_text(quick.replace("=200", "=40").replace("workers=4", "workers=1"))
+    areas = re.findall(r"hypervolume (.*)", run_with_spawn("quick.py"))
+    assert len(areas) == 2 and all(0.1 < float(area) < 40 * 0.02 for area in areas)
 
 
 def test_the_study(kpareto):
