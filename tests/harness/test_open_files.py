@@ -74,6 +74,7 @@ def test_rank_names_the_file_to_close(kpareto, write, tmp_path, name):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.unabridged
 def test_report_names_the_file_to_close_and_loses_nothing(kpareto, undisturbed, tmp_path):
     shutil.copytree(undisturbed[1], tmp_path, dirs_exist_ok=True)
     summary = tmp_path / "summary.csv"
