@@ -171,7 +171,7 @@ def test_workers_share_the_work_of_the_model():
     ("name", "options", "message"),
     [
         ("tree", {}, "cannot turn a SearchTree into numbers; pass features="),
-        ("list", {"features": lambda x: None}, "features must return numbers, not a NoneType"),
+        ("list", {"features": lambda x: None}, "features must return a list, not a NoneType"),
         ("list", {"features": [1]}, "features must be a function"),
         ("list", {"features": list, "surrogate": False}, "pass surrogate=True as well"),
         ("list", {"surrogate": "gp"}, "a regressor with fit and predict"),

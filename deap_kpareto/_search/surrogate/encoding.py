@@ -44,7 +44,7 @@ def genes_of(genome: Any, features: Callable[[Any], Any] | None = None) -> Genes
                     return numbers.astype(float).ravel()
     if not isinstance(genome, (*_SEQUENCES, Set, Mapping, int, float)):
         if features is not None:
-            raise TypeError(f"features must return numbers, not a {type(genome).__name__}")
+            raise TypeError(f"features must return a list, not a {type(genome).__name__}")
         raise _unreadable(genome)
     return dict(_named(genome, ()))
 
