@@ -62,6 +62,7 @@ nav:
   - Optimise:
       - search.md
       - slow-evaluations.md
+      - surrogate.md
       - operators.md
       - constraints.md
       - optuna.md
