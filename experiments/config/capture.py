@@ -6,6 +6,7 @@ import importlib.metadata
 import importlib.util
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
@@ -126,6 +127,11 @@ def _installed_identity(module: str, search: list[str]) -> list[bytes]:
         nearby = [path.stem for path in Path(search[0]).glob("*.py")]
         hint = suggest(module, nearby) if nearby else "put its .py file beside the config"
         raise UserError(f"there is no module {module!r}; {hint}")
-    owners = importlib.metadata.packages_distributions().get(module.partition(".")[0], [])
-    parts = [importlib.metadata.version(owner).encode() for owner in sorted(set(owners))]
+    parts = [importlib.metadata.version(x).encode() for x in _owners(module.partition(".")[0])]
     return [*parts, Path(spec.origin).read_bytes()] if spec.has_location and spec.origin else parts
+
+
+@cache
+def _owners(package: str) -> list[str]:
+    """The distributions that install it. Finding them takes a second."""
+    return sorted(set(importlib.metadata.packages_distributions().get(package, [])))
