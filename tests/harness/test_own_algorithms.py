@@ -53,6 +53,11 @@ def nothing():
 """
 
 
+class Everything:
+    def __contains__(self, item):
+        return True
+
+
 @pytest.fixture
 def run(plan, write):
     write("own.py", OWN)
@@ -82,8 +87,10 @@ def run(plan, write):
         ),
     ],
 )
-def test_a_class_runs_as_its_catalogue_entry_does(run, problem, named, listed):
-    assert np.array_equal(run(problem, named).genomes, run(problem, listed).genomes)
+def test_a_class_runs_as_its_catalogue_entry_does(run, monkeypatch, problem, named, listed):
+    if listed == "AGE-MOEA2":  # a rehearsal would spend ten seconds compiling pymoo's loops
+        monkeypatch.setattr("kpareto_experiments.algorithms.rehearsal._too_slow", Everything())
+    assert np.array_equal(run(problem, listed).genomes, run(problem, named).genomes)
 
 
 @pytest.mark.parametrize(
