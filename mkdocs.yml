@@ -61,6 +61,7 @@ nav:
       - Gallery: examples/index.md
   - Optimise:
       - search.md
+      - goal.md
       - slow-evaluations.md
       - surrogate.md
       - operators.md
