@@ -5,7 +5,7 @@ Each runs until the search must stop, and gives the reason.
 
 import math
 import random
-from contextlib import closing, nullcontext
+from contextlib import closing, nullcontext, suppress
 from typing import Any
 
 from . import maps
@@ -121,7 +121,11 @@ def as_results_arrive(run: Run, saving: Saving, workers: Workers) -> str:
         if not workers.busy:
             break
         for individual, outcome, seconds in workers.finished():
-            run.accept(individual, outcome, seconds >= SLOW)
+            try:
+                run.accept(individual, outcome, seconds >= SLOW)
+            except Exception:
+                _store_those_under_way(run, workers)
+                raise
             if _receive(run, individual) and not stop:
                 standing.reason = stop = run.limit_reached()
                 saving.snapshot_if_due()
@@ -135,6 +139,17 @@ def as_results_arrive(run: Run, saving: Saving, workers: Workers) -> str:
         return "failures"
     standing.reason = stop or run.limit_reached() or "exhausted"
     return standing.reason
+
+
+def _store_those_under_way(run: Run, workers: Workers) -> None:
+    """Before an error ends the search, let the checkpoint have what the other workers finish."""
+    if run.checkpoint and workers.busy:
+        run.records.say(f"an evaluation has failed; waiting for {workers.busy} under way")
+        with suppress(Exception):  # the first error is the one to report
+            while workers.busy:
+                for individual, outcome, _ in workers.finished():
+                    with suppress(Exception, SystemExit):
+                        run.accept(individual, outcome, is_slow=True)
 
 
 def _hand_out(run: Run, workers: Workers) -> None:

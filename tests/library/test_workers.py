@@ -158,6 +158,25 @@ def test_a_resumed_run_keeps_every_result(before, after, stops_at, threads, tmp_
     assert logbook.select("gen") == [0, 1, 2, 3]
 
 
+def test_an_error_waits_until_the_checkpoint_has_those_under_way(threads, tmp_path):
+    calls, is_broken = [], True
+
+    def evaluate(x):
+        if x[0] == 9 and is_broken:
+            raise ArithmeticError("no mesh")
+        time.sleep(0.1 * is_broken)
+        calls.append(plain(x))
+        return two_circles(x)
+
+    options = {"marks": [9], "executor": threads, "checkpoint": tmp_path / "run"}
+    with pytest.raises(ArithmeticError):
+        search(evaluate, 0, **options)
+    assert len(calls) >= 3
+    is_broken = False
+    search(evaluate, 0, **options)
+    assert len(calls) == 12
+
+
 def test_after_an_outage_its_genomes_are_evaluated_again(threads, tmp_path):
     calls = []
 
