@@ -50,6 +50,8 @@ def outcomes(toolbox: Any, individuals: list[Any], seeds: Seeds, goes_on: bool) 
         yield from enumerate(map(partial(attempt, toolbox.evaluate), individuals, seeds))
     elif isinstance(owner, Pool | Executor) and not has_threads:
         yield from _through_processes(toolbox, individuals, seeds, goes_on)
+    elif "unordered" in getattr(function, "__name__", ""):
+        raise ValueError("toolbox.map must give its results in order: use map or imap")
     else:
         yield from _through_own_map(toolbox, individuals, seeds, goes_on)
 
@@ -97,7 +99,7 @@ def _through_own_map(toolbox: Any, individuals: list[Any], seeds: Seeds, goes_on
                     outcome = outcome_of(individuals[count - 1], result) if is_plain else result
                     yield count - 1, outcome
         except Exception as error:
-            if not goes_on:
+            if not goes_on and not isinstance(error, _WrongCount):
                 add_note(error, f"If toolbox.evaluate has failed on one genome: {REMEDY}")
             raise
     _check_count(count, len(individuals))
@@ -110,9 +112,13 @@ def _singly(toolbox: Any, individuals: list[Any]) -> Iterator[Any]:
         yield results if type(results) is Outcome else next(iter(results))
 
 
+class _WrongCount(ValueError):
+    """The fault is the map's, and no genome's."""
+
+
 def _check_count(results: int, individuals: int) -> None:
     if results != individuals:
-        raise ValueError(f"toolbox.map gave {results} results for {individuals} individuals")
+        raise _WrongCount(f"toolbox.map gave {results} results for {individuals} individuals")
 
 
 @contextmanager

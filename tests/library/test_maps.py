@@ -4,6 +4,7 @@ import multiprocessing
 import random
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing.pool import ThreadPool
 
 import numpy as np
 import pytest
@@ -126,3 +127,10 @@ def test_an_exit_in_a_pool_does_not_hang_it(pool):
 def test_a_map_that_gives_too_few_or_too_many_results(count, form):
     with pytest.raises(ValueError, match=f"gave {count} results for 12"):
         search(toolboxes.two_circles, lambda f, batch: form([(0, 0)] * count))
+
+
+def test_a_map_that_loses_the_order_is_undone_or_refused(pool):
+    expected = search(toolboxes.two_circles)
+    assert search(toolboxes.two_circles, pool.imap_unordered) == expected
+    with ThreadPool(1) as threads, pytest.raises(ValueError, match="in order"):
+        search(toolboxes.two_circles, threads.imap_unordered)
