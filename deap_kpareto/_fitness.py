@@ -203,6 +203,15 @@ def _read_one_by_one(rows: Sequence[Any], fitnesses: Sequence[Any]) -> Floats:
     return gains
 
 
+def is_number(value: Any) -> bool:
+    """Whether selection can rank by it."""
+    try:
+        _number(value, 0)
+    except TypeError:
+        return False
+    return True
+
+
 def _number(value: Any, position: int) -> Any:
     if isinstance(value, np.ndarray | np.generic) and value.size == 1:
         value = unmasked(value).item()

@@ -210,7 +210,7 @@ def eaPOSearch(
             reason = by_generations(run, saving, is_noisy=duplicates == "keep")
         else:
             reason = as_results_arrive(run, saving, pool)
-        if reason == "failures":
+        if reason == "failures" or (run.checkpoint and run.has_only_failed()):
             run.reopen_failures()
         else:
             saving.snapshot()

@@ -24,6 +24,7 @@ REMEDY = (
     'With on_error="worst", such an individual ranks last and the search goes on. The search '
     "mutates a repeated genome again, so it can reach genomes that eaMuPlusLambda does not."
 )
+_PLAIN = frozenset([float, int, np.float64])
 _PROGRAM = secrets.randbits(64)
 
 
@@ -64,6 +65,18 @@ def outcome_of(individual: Any, result: Any) -> Outcome:
         # DEAP's own class would drop the violation of `with_violation`.
         return Outcome(tuple(result), result.constraint_violation)
     return Outcome(result, getattr(fitness, "constraint_violation", None))
+
+
+def checked(outcome: Outcome) -> Outcome:
+    """A failure in place of a result with a value that is no real number, such as None or 1j."""
+    result = outcome.result
+    if not isinstance(result, tuple | list | np.ndarray) or getattr(result, "ndim", 1) != 1:
+        return outcome
+    values = result[:]  # a plain sequence, which `with_violation` does not watch
+    if not _PLAIN.issuperset(map(type, values)) and not all(map(_fitness.is_number, values)):
+        error = TypeError(f"evaluate returned {result!r:.80}; each value must be one real number")
+        return outcome._replace(result=None, failure=f"TypeError: {error}", error=error)
+    return outcome
 
 
 def failed(error: BaseException) -> Outcome:
@@ -150,6 +163,11 @@ def assign(individual: Any, outcome: Outcome) -> None:
         return
     if not count and (is_sequence or result is None):  # the infeasible need no values
         if (violation := getattr(result, "constraint_violation", violation)) is not None:
+            if not isinstance(fitness, base.ConstrainedFitness):
+                raise TypeError(
+                    "evaluate gives a violation and no values, which a plain Fitness cannot hold. "
+                    "Create the fitness class from deap_kpareto.ConstrainedFitness."
+                )
             fitness.constraint_violation = violation
         if not _fitness.await_evaluation([fitness]):
             return
@@ -162,7 +180,7 @@ def assign(individual: Any, outcome: Outcome) -> None:
 def raise_failure(individual: Any, outcome: Outcome) -> None:
     """End the search with the error of a failed evaluation, and name the genome."""
     error = outcome.error or RuntimeError(outcome.failure)
-    if outcome.error is not None and error.__traceback__ is None:  # it is from another process
+    if error.__traceback__ is None and "Traceback" in (outcome.failure or ""):  # from a worker
         error.__cause__ = RuntimeError(f"in a worker:\n{outcome.failure}")
     explain(error, "toolbox.evaluate", [individual], REMEDY)
     raise error

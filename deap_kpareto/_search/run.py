@@ -14,7 +14,7 @@ from .ask_tell import view_of
 from .batch import pool_of
 from .checkpoint import Checkpoint
 from .deap_search import DeapSearch
-from .evaluation import Outcome, assign, raise_failure
+from .evaluation import Outcome, assign, checked, raise_failure
 from .individuals import adopt
 from .journal import Entry
 from .outage import Failures
@@ -72,6 +72,7 @@ class Run:
 
     def accept(self, individual: Any, outcome: Outcome, is_slow: bool, states: Any = None) -> None:
         """Every new result passes here, and is stored if it `is_slow`, with any random `states`."""
+        outcome = checked(outcome)
         if self.goes_on and outcome.is_missing():
             outcome = outcome._replace(failure="evaluate returned None")
         if outcome.failure is not None and not self.goes_on:
@@ -135,11 +136,14 @@ class Run:
         under_way = map(self.search.ticket, self.standing.waiting)
         return self.standing.failures.is_outage(self.search.lambda_, under_way)
 
+    def has_only_failed(self) -> bool:
+        return bool(self.standing.failures.streak) and not self.standing.failures.successes
+
     def reopen_failures(self) -> None:
         """After an outage: the checkpoint has no snapshot of it, and its journal takes it back."""
         streak = self.standing.failures.streak
         message = (
-            f"the last {len(streak)} evaluations have all failed, so the search stops. "
+            f"the last {len(streak)} evaluations have all failed, and the search has stopped. "
             f"The last failure:\n{streak[-1].failure}"
         )
         if self.checkpoint:

@@ -139,6 +139,23 @@ def test_an_outage_stops_the_search_and_leaves_its_genomes_open(
     assert resumed == whole and (repeated == calls[successes:] or not is_slow)
 
 
+@pytest.mark.parametrize("value", [1j, None, "1", np.zeros(2)])
+def test_a_value_that_is_no_number_is_a_failure_and_is_never_stored(path, value):
+    def faulty(x):
+        return (value, 1.0) if x[0] < 0 else two_circles(x)
+
+    with pytest.raises(TypeError, match=r"(?s)one real number.*failed on \[-"):
+        run(path, faulty)
+    assert run(path)[0] == run(None)[0]
+    assert run(None, faulty, on_error="worst")[0][2] > 0
+
+
+def test_a_short_run_without_any_success_leaves_its_genomes_open(path):
+    with pytest.warns(UserWarning, match="have all failed|every evaluation failed"):
+        run(path, lambda x: None, ngen=2, on_error="worst")
+    assert run(path, ngen=2, on_error="worst") == run(None, ngen=2)
+
+
 def test_frequent_failures_are_no_outage():
     chance = random.Random(0)
     options = {"on_error": "worst", "ngen": 60}
