@@ -69,7 +69,10 @@ class DeapAdapter:
 
     def vary(self, parents: Iterable[Any], cxpb: float, mutpb: float) -> NDArray[np.object_]:
         """The children of pairs, as by `algorithms.varAnd`, but none keeps its parent's fitness."""
+        parents = list(parents)
         children = list(map(self._clone, parents))
+        if children and children[0].fitness is parents[0].fitness:
+            raise ValueError("toolbox.clone must copy the fitness too, as copy.deepcopy does")
         for row in range(0, len(children), 2):
             if random.random() < cxpb:
                 children[row : row + 2] = self.mate(children[row], children[row + 1])

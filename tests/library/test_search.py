@@ -238,6 +238,8 @@ def test_a_penalty_does_not_squeeze_the_result():
             "mutate must return a tuple",
         ),
         ({"prepare": lambda t: t.register("mutate", lambda x: (x[:],))}, "list without a fitness"),
+        ({"prepare": lambda t: t.register("clone", copy.copy)}, "must copy the fitness too"),
+        ({"program": on(lambda x: with_violation((), 1))}, "from deap_kpareto.ConstrainedFitness"),
         ({"prepare": lambda t: t.unregister("mate")}, "has no 'mate'"),
     ],
 )
