@@ -116,7 +116,7 @@ def test_duplicates_in_the_first_population_share_one_evaluation():
     result, logbook = eaPOSearch(population, toolbox, 4, 4, 0.7, 0.5, 0, verbose=False)
     assert logbook.select("nevals") == [1]
     assert [x.fitness.values for x in result] == [two_circles(first)] * 3
-    population = [creator.SearchList(first), first]
+    population = [type(first)(first), first]
     _, logbook = eaPOSearch(population, toolbox, 4, 4, 0.7, 0.5, 0, verbose=False)
     assert logbook.select("nevals") == [0] and population[0].fitness == population[1].fitness
 
