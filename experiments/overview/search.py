@@ -9,7 +9,16 @@ from ..common import style
 from ..common.files import write_atomically
 from ..report.tables import ABSENT, markdown_table
 from . import spread
-from .cases import BUDGETS, case_table, draw, means, percent_of_best, program_means, verdict_table
+from .cases import (
+    BUDGETS,
+    case_table,
+    draw,
+    means,
+    percent_of_best,
+    program_means,
+    read,
+    verdict_table,
+)
 
 OURS = "PO-search"
 PEERS = ("NSGA-II", "IBEA", "SPEA2+SDE")
@@ -51,6 +60,19 @@ def _parts_table(groups: dict[str, pd.DataFrame]) -> str:
     return markdown_table(["Problems", "Cases", *names], rows)
 
 
+def _constraints_table(folder: Path) -> str:
+    runs = read(folder, "runs.csv", "constraints")
+    groups = {"MW problems": runs.problem.str.startswith("mw")}
+    groups |= {"The others": ~groups["MW problems"], "All": runs.seed >= 0}
+    names, rows = list(runs.algorithm.unique()), []
+    for title, is_in in groups.items():
+        volumes = runs[is_in].groupby("algorithm").hypervolume.mean()
+        rows.append([title, *(f"{volumes[name]:.3f}" for name in names)])
+    failures = (runs.front_size == 0).groupby(runs.algorithm).sum()
+    title = f"Runs without a feasible solution, of {len(runs) // len(names)}"
+    return markdown_table(["", *names], [*rows, [title, *(str(failures[x]) for x in names)]])
+
+
 def write_overview(folder: Path) -> None:
     benchmarks, toolboxes = _continuous(folder), program_means(folder)
     percents = {
@@ -75,6 +97,10 @@ def write_overview(folder: Path) -> None:
         "We wrote these programs. The peers are NSGA-II and IBEA, which both mate by tournament.",
         _case_table(toolboxes),
         verdict_table(folder, OURS, [f"programs-{name}" for name in BUDGETS]),
+        "## Tight constraints",
+        "The mean hypervolume in [the study of constraints](constraints/report.md), as a share of "
+        "each problem's reference box.",
+        _constraints_table(folder),
         "## What each part contributes",
         "Each cell is the mean percentage of the best peer's hypervolume, with the worst case in "
         'brackets, over the cases in which all of them ran. "+ archive" includes that no genome is '
