@@ -15,7 +15,7 @@ endef
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help reproduce quick search compare engines constrained bench test lint docs sanitize leaks platforms
+.PHONY: help reproduce quick search surrogate compare engines constrained bench test lint docs sanitize leaks platforms
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -36,6 +36,11 @@ search: .venv/.experiments ## PO-search against its peers: results/search
 	$(call study,search-programs-100-short,search/programs-100-short)
 	$(call study,search-programs-100-long,search/programs-100-long)
 	$(BIN)/python -m kpareto_experiments.overview results
+
+surrogate: .venv/.bench ## The surrogate against the plain search and peers: results/search/surrogate
+	$(BIN)/pip install --quiet torch  # for Optuna's GPSampler
+	$(PYTHON) -m venv build/pysamoo && build/pysamoo/bin/pip install --quiet pysamoo==0.1.2
+	PYSAMOO_PYTHON=build/pysamoo/bin/python $(BIN)/python -m kpareto_experiments.surrogate results/search/surrogate
 
 compare: .venv/.experiments ## PO-spread against its peers: results/operators
 	$(call study,spread-knapsack,operators/knapsack)

@@ -24,13 +24,15 @@ _EXHAUSTED = "it ran out of new genomes, and so used less than its budget"
 def po_search(start: Start) -> Generations:
     spec, problem = start.spec, start.problem
     duplicates = "keep" if spec.variation.duplicates == "keep" else "mutate"
+    options = spec.algorithm.options | {"duplicates": duplicates}
+    options.setdefault("lambda_", spec.population)  # only the study of the surrogate sets it
     can_vary = spec.variation.crossover_rate or spec.variation.mutation_rate
     if isinstance(problem, ToolboxProblem) and can_vary:
-        return _on_a_toolbox(start, problem, duplicates=duplicates, **spec.algorithm.options)
-    return _on_arrays(start, duplicates=duplicates, **spec.algorithm.options)
+        return _on_a_toolbox(start, problem, **options)
+    return _on_arrays(start, **options)
 
 
-def _on_arrays(start: Start, **options: Any) -> Generations:
+def _on_arrays(start: Start, lambda_: int, **options: Any) -> Generations:
     spec, problem = start.spec, start.problem
     variation = Variation(spec.variation, problem, start.rng)
     search = ArraySearch(spec.population, rng=start.rng, **options)
@@ -41,7 +43,7 @@ def _on_arrays(start: Start, **options: Any) -> Generations:
     children = start.genomes
     for generation in range(spec.generations + 1):
         if generation and len(children):
-            children = search.ask(spec.population, vary, variation.mutated)
+            children = search.ask(lambda_, vary, variation.mutated)
             if not len(children):
                 start.notes.append(_EXHAUSTED)
         if len(children):
@@ -49,7 +51,9 @@ def _on_arrays(start: Start, **options: Any) -> Generations:
         yield _Result(search.result)
 
 
-def _on_a_toolbox(start: Start, problem: ToolboxProblem, **options: Any) -> Generations:
+def _on_a_toolbox(
+    start: Start, problem: ToolboxProblem, lambda_: int, **options: Any
+) -> Generations:
     """`eaPOSearch` itself, with counted evaluations. Only the checkpoints' results are chosen."""
     spec, own = start.spec, problem.toolbox
     marks, results = set(spec.checkpoint_generations[:-1]), {}
@@ -75,7 +79,7 @@ def _on_a_toolbox(start: Start, problem: ToolboxProblem, **options: Any) -> Gene
             list(start.genomes[:, 0]),
             SimpleNamespace(**tools, evaluate=evaluate, map=map),
             spec.population,
-            spec.population,
+            lambda_,
             spec.variation.crossover_rate,
             spec.variation.mutation_rate,
             spec.generations,

@@ -1,0 +1,1 @@
+"""How many evaluations PO-search's surrogate saves, beside the peers that learn a model too."""
