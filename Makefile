@@ -15,7 +15,7 @@ endef
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help reproduce quick search surrogate compare engines constrained bench test lint docs sanitize leaks platforms
+.PHONY: help reproduce quick search tight goal surrogate compare engines constrained bench test lint docs sanitize leaks platforms
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -41,6 +41,13 @@ surrogate: .venv/.bench ## The surrogate against the plain search and peers: res
 	$(BIN)/pip install --quiet torch  # for Optuna's GPSampler
 	$(PYTHON) -m venv build/pysamoo && build/pysamoo/bin/pip install --quiet pysamoo==0.1.2
 	PYSAMOO_PYTHON=build/pysamoo/bin/python $(BIN)/python -m kpareto_experiments.surrogate results/search/surrogate
+
+tight: .venv/.experiments ## PO-search under tight constraints: results/search/constraints
+	$(call study,search-constraints,search/constraints)
+	$(BIN)/python -m kpareto_experiments.overview results
+
+goal: .venv/.experiments ## The search for a goal: results/search/goal
+	$(BIN)/python -m kpareto_experiments.goal results/search/goal
 
 compare: .venv/.experiments ## PO-spread against its peers: results/operators
 	$(call study,spread-knapsack,operators/knapsack)
