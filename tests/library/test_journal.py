@@ -13,7 +13,7 @@ import pytest
 from deap import base, creator, gp
 
 import toolboxes
-from deap_kpareto import eaPOSearch
+from deap_kpareto import eaPOSearch, with_violation
 from deap_kpareto._search import checkpoint, journal, records
 from toolboxes import plain, two_circles
 
@@ -294,3 +294,28 @@ def test_a_long_generation_shows_its_progress_only_on_a_terminal(is_terminal, ca
     printed, shown = capsys.readouterr()
     assert "evaluated" not in printed
     assert "\rgeneration 1: 1 of 12 evaluated" in shown if is_terminal else shown == ""
+
+
+def stored_run(path, stops_at=None):
+    """The program that wrote data/checkpoint-2, which has a surrogate, a goal and scouts."""
+    calls, history = [], []
+
+    def evaluate(x):
+        if len(calls) == stops_at:
+            raise KeyboardInterrupt
+        calls.append(x)
+        return with_violation(two_circles(x), 0.5 - x[0])
+
+    random.seed(0)
+    arguments = *toolboxes.points(evaluate, creator.SearchLimited), 12, 12, 0.7, 0.5, 3
+    options = {"surrogate": True, "goal": (0.6, 0.4), "history": history, "verbose": False}
+    eaPOSearch(*arguments, checkpoint=path, **options)
+    return history, calls
+
+
+def test_a_checkpoint_of_format_2_opens_with_its_journal_and_continues(tmp_path):
+    stored = Path(__file__).parents[1] / "data/checkpoint-2/run.ckpt"
+    (tmp_path / "run").write_bytes(stored.read_bytes())
+    history, calls = stored_run(tmp_path / "run")
+    assert (len(history), len(calls)) == (48, 48 - 30)
+    assert all(x.fitness.values == pytest.approx(two_circles(x)) for x in history)
