@@ -153,7 +153,7 @@ def test_results_of_format_2_open_whole():
     results, expected = analyse(store), pd.read_csv(store.folder / "runs.csv")
     pd.testing.assert_frame_equal(results.runs[expected.columns], expected, check_dtype=False)
     assert [x.box_source for x in results.cases.values()] == ["bounds", "study", "study"]
-    assert results.cases["sets:toolbox", 2].maximize == [False, True]
+    assert results.cases["sets:toolbox", 2].sample.maximize == [False, True]
     run = store.read_run(results.manifest.cells[-1].key, 0)
     assert (run.genomes[2], len(run.checkpoints)) == ("{10, 15}", 10)
 

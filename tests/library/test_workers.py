@@ -63,7 +63,7 @@ def check_repaired_run(**options):
     for x in best + history:
         assert type(x) is creator.SearchLimited and abs(x[1]) <= 0.1 and x.note == x[1]
         assert (x.fitness.values, x.fitness.constraint_violation) == (two_circles(x), (0.2 - x[0],))
-    assert min(x[0] for x in fame) == min(x[0] for x in history if x[0] >= 0.2)
+    assert fame[0].fitness.values == min(x.fitness.values for x in history if x[0] >= 0.2)
 
 
 def test_in_threads_and_in_a_process_pool(threads):
