@@ -3,6 +3,7 @@
 import heapq
 import multiprocessing
 import random
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
@@ -10,6 +11,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+import cloudpickle
 import moocore
 import pandas as pd
 from deap import base, benchmarks
@@ -59,6 +61,8 @@ def _search(toolbox: Any, objectives: int, seed: int, evaluations: int, **option
 
 def busy_shares(small: bool) -> pd.DataFrame:
     """The time spent in evaluations, as a share of the workers' time during the whole call."""
+    # As for a user's script. Otherwise each worker would first import all of the benchmark's peers.
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
     rows = []
     for workers, way in product((2,) if small else WORKERS, ("workers", "pool.map")):
         toolbox = toolbox_for(partial(_sleeping, 0 if small else SECONDS))
