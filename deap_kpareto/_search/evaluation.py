@@ -100,10 +100,11 @@ def attempt_copy(evaluate: Evaluate, parcel: Parcel, seed: int | None) -> Parcel
     if isinstance(outcome.error, SystemExit):  # raised again, it would end the program silently
         error = RuntimeError(f"evaluate called sys.exit({outcome.error.code!r}) in a worker")
         outcome = outcome._replace(error=error)
-    try:
-        parcel.answer(parcel.reply(outcome.error))
-    except Exception:  # many exceptions cannot be unpickled, and the traceback says enough
-        outcome = outcome._replace(error=None)
+    if outcome.error is not None:
+        try:
+            parcel.answer(parcel.reply(outcome.error))
+        except Exception:  # many exceptions cannot be unpickled, and the traceback says enough
+            outcome = outcome._replace(error=None)
     try:
         if parcel.reply(individual).data != before:
             outcome = outcome._replace(changed=individual)
